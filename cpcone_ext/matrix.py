@@ -1,0 +1,222 @@
+"""The validated symmetric matrix that every entry point starts from."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polymoment import InputError
+
+Floats = NDArray[np.float64]
+
+#: Asymmetry, relative to the diagonal, that is put down to rounding, in units of the
+#: precision of the input's floats. A long dot product loses about this many.
+ROUNDING_ULPS = 4096
+#: The same for single precision, where 4096 units would hide a typing error.
+MAX_ROUNDING_ASYMMETRY = 1e-5
+#: Entries must square, and diagonal entries invert, without leaving the range of floats.
+LARGEST_ENTRY = 1e300
+#: Decimals with this many significant digits are taken to be a program's rounded output.
+PRINTED_DIGITS = 5
+#: Printing never widens the default tolerance past this.
+MAX_PRINTING_ERROR = 1e-4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SymmetricMatrix:
+    """A real symmetric matrix, with its exact entries where the input had them.
+
+    ``numpy.asarray`` gives its floats. Every function of the package accepts one.
+
+    Attributes
+    ----------
+    values
+        The entries as floats.
+    kind
+        ``"rational"`` for integers and fractions, ``"decimal"`` for decimals read from text
+        (exact in certificates, but possibly rounded), ``"float"`` for binary floats.
+    labels
+        The names of the rows, if the input had any.
+    rounding
+        How far printing or single precision may have moved an entry, relative to the diagonal.
+    """
+
+    values: Floats
+    kind: Literal["rational", "decimal", "float"]
+    labels: tuple[str, ...] | None = None
+    rounding: float = 0.0
+    _exact: NDArray[Any] | None = None
+
+    @cached_property
+    def entries(self) -> NDArray[Any]:
+        """The entries as an array of ``Fraction``; a float counts as the number it stores."""
+        source = self.values if self._exact is None else self._exact
+        return np.array([[Fraction(v) for v in row] for row in source.tolist()], dtype=object)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The pair (n, n)."""
+        return self.values.shape
+
+    def principal(self, rows: Any) -> SymmetricMatrix:
+        """Return the principal submatrix on the given row numbers."""
+        block = np.ix_(rows, rows)
+        exact = None if self._exact is None else self._exact[block]
+        return SymmetricMatrix(self.values[block], self.kind, None, self.rounding, exact)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype)
+
+    def __repr__(self) -> str:
+        return f"SymmetricMatrix(order={len(self)}, kind={self.kind!r})"
+
+
+def as_matrix(data: Any, labels: tuple[str, ...] | None = None, name: str = "A") -> SymmetricMatrix:
+    """Validate an array, nested lists, a sympy or scipy matrix or a DataFrame."""
+    if isinstance(data, SymmetricMatrix):
+        return data
+    if hasattr(data, "columns") and hasattr(data, "index"):
+        data, labels = _from_frame(data)
+    array = _square_array(data, name)
+    kind: Literal["rational", "decimal", "float"]
+    precision, exact = float(np.finfo(float).eps), None
+    if array.dtype.kind == "f":
+        precision = max(precision, float(np.finfo(array.dtype).eps))
+        kind, values = "float", array.astype(float)
+    elif array.dtype.kind in "iub":
+        kind, values = "rational", array.astype(float)
+        exact = array.astype(int) if array.dtype.kind == "b" else array.copy()
+    else:
+        exact = np.empty(array.shape, dtype=object)
+        for (i, j), entry in np.ndenumerate(array):
+            exact[i, j] = _number(entry, _entry(name, i, j))
+        types = set(map(type, exact.flat))
+        kind = "float" if float in types else "decimal" if Decimal in types else "rational"
+        values = exact.astype(float)
+    _check_range(values, name)
+    root = np.sqrt(np.abs(values.diagonal()))
+    size = np.maximum(np.outer(root, root), np.abs(values))
+    rounding = precision if kind == "float" else 0.0
+    if kind == "decimal" and exact is not None:
+        rounding = _printing_error(exact, size)
+    slack = max(min(ROUNDING_ULPS * precision, MAX_ROUNDING_ASYMMETRY), 2 * rounding)
+    source = values if exact is None else exact
+    unequal = source != source.T
+    wrong = unequal if kind == "rational" else np.abs(values - values.T) > slack * size
+    for i, j in np.argwhere(wrong)[:1]:
+        raise InputError(
+            f"{name} is not symmetric: {_entry(name, i, j)} is {source[i, j]} "
+            f"but {_entry(name, j, i)} is {source[j, i]}"
+        )
+    if exact is None:
+        values = np.where(unequal, values / 2 + values.T / 2, values)
+    else:
+        for i, j in np.argwhere(np.triu(unequal)):
+            exact[i, j] = exact[j, i] = (Fraction(exact[i, j]) + Fraction(exact[j, i])) / 2
+            values[i, j] = values[j, i] = float(exact[i, j])
+    values.flags.writeable = False
+    return SymmetricMatrix(values, kind, labels, min(rounding, MAX_PRINTING_ERROR), exact)
+
+
+def _entry(name: str, i: int, j: int) -> str:
+    return f"{name}[{i}, {j}] (row {i + 1}, column {j + 1})"
+
+
+def _from_frame(frame: Any) -> tuple[Any, tuple[str, ...] | None]:
+    rows, columns = list(frame.index), list(frame.columns)
+    if rows != columns and len(set(rows)) == len(columns) and set(rows) == set(columns):
+        frame, columns = frame[rows], rows
+    named = [side for side in (rows, columns) if side != list(range(len(side)))]
+    return frame.to_numpy(), tuple(map(str, named[0])) if named else None
+
+
+def _square_array(data: Any, name: str) -> NDArray[Any]:
+    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
+        raise InputError(f"{name} is text or a path, not a matrix; read a file with load_matrix")
+    if np.ma.is_masked(data):
+        raise InputError(f"{name} has masked entries; fill them in")
+    if hasattr(data, "toarray"):
+        data = data.toarray()
+    elif hasattr(data, "is_Matrix"):
+        data = np.array(data.tolist(), dtype=object)
+    if isinstance(data, list | tuple):
+        for i, row in enumerate(data):
+            if hasattr(row, "__len__") and len(row) != len(data):
+                raise InputError(
+                    f"{name} is not square: it has {len(data)} rows, "
+                    f"but row {i + 1} has {len(row)} entries"
+                )
+        floats = all(isinstance(row, list) and set(map(type, row)) == {float} for row in data)
+        data = np.array(data, dtype=float if floats else object)
+    array = np.asarray(data)
+    if array.size == 0:
+        raise InputError(f"{name} is empty")
+    if array.ndim != 2 or array.shape[0] != array.shape[1]:
+        raise InputError(f"{name} is not a square matrix: its shape is {array.shape}")
+    return array
+
+
+def _number(entry: Any, where: str) -> Fraction | Decimal | float:
+    """Return an entry as a fraction, a decimal or a float, whichever keeps its meaning."""
+    number: Fraction | Decimal
+    if isinstance(entry, numbers.Rational):
+        number = Fraction(int(entry.numerator), int(entry.denominator))
+    elif isinstance(entry, Decimal) and entry.is_finite():
+        number = entry
+    else:
+        try:
+            if isinstance(entry, str | bytes):
+                raise TypeError
+            value = complex(entry)
+        except (TypeError, ValueError):
+            raise InputError(f"{where} is {entry!r}, which is not a number") from None
+        if value.imag != 0 and math.isfinite(value.real):
+            raise InputError(f"{where} is {entry}, which is not real")
+        return value.real
+    magnitude = number.copy_abs() if isinstance(number, Decimal) else abs(number)
+    if number and not 1 / LARGEST_ENTRY <= magnitude <= LARGEST_ENTRY:
+        raise _out_of_range(where)
+    return number
+
+
+def _out_of_range(where: str) -> InputError:
+    return InputError(
+        f"{where} is outside the range {1 / LARGEST_ENTRY:g} to {LARGEST_ENTRY:g}; rescale the matrix"
+    )
+
+
+def _check_range(values: Floats, name: str) -> None:
+    for i, j in np.argwhere(~np.isfinite(values))[:1]:
+        raise InputError(f"{_entry(name, i, j)} is {values[i, j]}, which is not finite")
+    size = np.abs(values)
+    tiny = np.diag((size.diagonal() > 0) & (size.diagonal() < 1 / LARGEST_ENTRY))
+    for i, j in np.argwhere((size > LARGEST_ENTRY) | tiny)[:1]:
+        raise _out_of_range(_entry(name, i, j))
+
+
+def _printing_error(entries: NDArray[Any], size: Floats) -> float:
+    """Half a unit in the last printed place, if the decimals look like a program's output.
+
+    Programs print a fixed number of places or of significant digits and may drop trailing
+    zeros, so the longest entries tell the format.
+    """
+    printed = [v.as_tuple() for v in entries.flat if isinstance(v, Decimal) and v]
+    long = [t for t in printed if len(t.digits) >= PRINTED_DIGITS]
+    if 2 * len(long) <= np.count_nonzero(entries):
+        return 0.0
+    digits = max(len(t.digits) for t in long)
+    place = 10.0 ** max(min(int(t.exponent) for t in long), -300)
+    leading = 10.0 ** np.floor(np.log10(size[size > 0]))
+    unit = np.maximum(place, leading * 10.0 ** max(1 - digits, -300))
+    return float((unit / size[size > 0]).max() / 2)

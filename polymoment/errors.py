@@ -1,0 +1,21 @@
+"""Every exception that polymoment raises on purpose."""
+
+
+class PolymomentError(Exception):
+    """Base class of the errors of polymoment and of its extensions."""
+
+
+class InputError(PolymomentError, ValueError):
+    """The input cannot be used; the message names the offending part."""
+
+
+class SolverUnavailableError(PolymomentError):
+    """A solver asked for by name is unknown, not installed or not licensed."""
+
+
+class TooLargeError(PolymomentError):
+    """A relaxation would need more memory than the limit allows."""
+
+
+class CertificateError(PolymomentError):
+    """A certificate cannot be built or read."""
