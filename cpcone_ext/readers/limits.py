@@ -1,0 +1,28 @@
+"""The sizes beyond which a file is refused before time or memory is spent on it."""
+
+from polymoment import InputError
+
+#: Bytes in a file, before and after decompression. Holds MAX_ORDER squared doubles.
+MAX_FILE_BYTES = 256 * 2**20
+#: Rows of a matrix.
+MAX_ORDER = 5000
+#: Characters in one number. Python's conversion of integers takes quadratic time.
+MAX_DIGITS = 1000
+#: Size of a written exponent. An exact value has this many digits.
+MAX_EXPONENT = 1000
+#: Rows or columns of a table besides the entries: titles, labels, notes and margins.
+MAX_MARGIN = 100
+#: Lines of a table, blank lines and comments included.
+MAX_LINES = 100_000
+
+
+def check_size(size: int, what: str = "the file") -> None:
+    """Refuse more than ``MAX_FILE_BYTES`` bytes."""
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{what} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+
+
+def check_order(count: int, place: str, margin: int = 0) -> None:
+    """Refuse more than ``MAX_ORDER + margin`` rows or columns."""
+    if count > MAX_ORDER + margin:
+        raise InputError(f"{place}: more rows or columns than the limit of order {MAX_ORDER}")

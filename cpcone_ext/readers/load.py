@@ -1,0 +1,158 @@
+"""Recognise the format of a file by its content, and hand it to its reader."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, Literal
+
+import numpy as np
+
+from cpcone_ext.matrix import SymmetricMatrix, as_matrix
+from cpcone_ext.readers import arrays, json_objects, latex, literals, market, workbook
+from cpcone_ext.readers.delimited import read_delimited
+from cpcone_ext.readers.records import Options, Parsed, line_at, quote
+from cpcone_ext.readers.source import Source, decode, fetch, open_archive, source_name
+from polymoment import InputError
+
+_UNREADABLE = {
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
+        "a pickle is never loaded, because it can run code; use numpy.save"
+    ),
+    (b"\xd0\xcf\x11\xe0",): "an .xls or encrypted workbook; save it as plain .xlsx or as CSV",
+    (b"\x89HDF",): "an HDF5 file; save the matrix as .npy, or as .mat with the flag -v7",
+}
+
+
+def load_matrix(
+    source: Source,
+    *,
+    variable: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    labels: bool = False,
+) -> SymmetricMatrix:
+    """Read a symmetric matrix from a file, keeping numbers in text exact.
+
+    The content tells the format: CSV, TSV or columns of spaces; a MATLAB, Python or Mathematica
+    literal; LaTeX; JSON; Matrix Market; ``.npy``, ``.npz``, ``.mat`` or ``.xlsx``. Nothing is
+    evaluated or unpickled. An option is needed only when a message asks for it.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open text or binary stream, which stays open.
+    variable
+        The variable of a ``.mat`` or ``.npz`` file, the sheet of a workbook or the key of a JSON
+        object, if several could be the matrix.
+    decimal
+        The decimal mark. The other mark then separates thousands.
+    encoding
+        The encoding of text that has no byte-order mark and is not UTF-8.
+    labels
+        Take the first row, the first column or both as labels although they are numbers. The
+        shape of the table tells which.
+
+    Returns
+    -------
+    SymmetricMatrix
+        The entries, with the labels of the rows if the file has any.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, ambiguous, beyond a limit or not a symmetric matrix. The
+        message names the file, the line and the cause.
+
+    Examples
+    --------
+    >>> import io
+    >>> matrix = load_matrix(io.StringIO("A = [2 1/3; 1/3 1];"))
+    >>> matrix.entries[0, 1]
+    Fraction(1, 3)
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
+    name = source_name(source)
+    try:
+        return _validated(_read(fetch(source), name, Options(variable, decimal, labels), encoding))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error.__cause__
+
+
+def _read(content: str | bytes, name: str, options: Options, encoding: str | None) -> Parsed:
+    if isinstance(content, bytes) and (parsed := _read_binary(content, name, options)):
+        return parsed
+    text, guessed = decode(content, encoding)
+    parsed = _read_text(text, options)
+    for label in parsed.labels or ():
+        if guessed and not label.isascii():
+            raise InputError(
+                f"{line_at(text, max(text.find(label), 0))}: the file is not UTF-8, so the label "
+                f"{quote(label)} depends on its code page; set encoding (to cp1252 if that "
+                "label looks right)"
+            )
+    return parsed
+
+
+def _read_binary(data: bytes, name: str, options: Options) -> Parsed | None:
+    if data.startswith(b"\x93NUMPY"):
+        _check_unnamed(options)
+        return arrays.read_npy(data)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        archive = open_archive(data)
+        if workbook.WORKBOOK in archive.namelist():
+            return workbook.read_workbook(data, archive, options)
+        if any(member.endswith(".npy") for member in archive.namelist()):
+            return arrays.read_npz(archive, options.variable)
+        raise InputError("a zip file, but neither .npz nor .xlsx; save the matrix as one of them")
+    # Version 4 has no signature, but starts with a small integer, as no text does.
+    version_4 = name.lower().endswith(".mat") and b"\0\0" in data[:4]
+    if re.match(rb"MATLAB \d\.\d MAT-file", data) or version_4:
+        return arrays.read_mat(data, options.variable)
+    for signatures, cause in _UNREADABLE.items():
+        if data.startswith(signatures):
+            raise InputError(cause)
+    return None
+
+
+def _read_text(text: str, options: Options) -> Parsed:
+    if banner := market.BANNER.match(text):
+        _check_unnamed(options)
+        return market.read_market(text, banner)
+    code = literals.uncommented(text)
+    if json_objects.OPENING.match(code):
+        return json_objects.read_json(code, options)
+    _check_unnamed(options)
+    if "\\begin" in text and (begin := latex.BEGIN.search(formulas := latex.uncommented(text))):
+        return latex.read_latex(formulas, begin, options)
+    if (start := literals.find_literal(code)) is not None:
+        return literals.read_literal(code, start, options)
+    if ";" in code and "\n" not in code.strip() and re.search(r"\d[ ,]+[-.\d]", code):
+        return literals.read_literal(f"[{code}]", 0, options)  # MATLAB's rows, typed bare
+    return read_delimited(text, options)
+
+
+def _check_unnamed(options: Options) -> None:
+    if options.variable is not None:
+        raise InputError("variable is set, but this format has no variables to choose from")
+
+
+def _validated(parsed: Parsed) -> SymmetricMatrix:
+    try:
+        return as_matrix(_packed(parsed.entries), parsed.labels)
+    except InputError as error:
+        # Validation counts rows, but the user looks for a line.
+        row = re.search(r"\(row (\d+), column", str(error))
+        if row is None or parsed.places is None:
+            raise
+        raise InputError(f"{parsed.places[int(row[1]) - 1]}: {error}") from None
+
+
+def _packed(entries: Any) -> Any:
+    """Return machine integers as an array, which is validated much faster than a list."""
+    if isinstance(entries, list) and all(set(map(type, row)) == {int} for row in entries):
+        try:
+            return np.array(entries, dtype=np.int64)
+        except OverflowError:
+            return entries
+    return entries
