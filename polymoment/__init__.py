@@ -1,5 +1,7 @@
-"""Truncated K-moment problems."""
+"""Truncated K-moment problems: sympy polynomials in, checked atoms and certificates out."""
 
-from polymoment.errors import CertificateError, InputError, PolymomentError
+from lazy_loader import attach_stub
 
-__all__ = ["CertificateError", "InputError", "PolymomentError"]
+# Names are imported on first use, so that a simple call never pays for sympy or PICOS.
+# __init__.pyi lists them.
+__getattr__, __dir__, __all__ = attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""Stage 1: from sympy input to sparse polynomials, sets and linear equations."""

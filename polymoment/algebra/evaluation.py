@@ -1,0 +1,133 @@
+"""Values and derivatives of polynomials and constraints at a point, in floats."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from polymoment.algebra.monomials import Floats, pack
+from polymoment.algebra.polynomial import Polynomial, entries
+from polymoment.algebra.region import Region
+
+#: A point is in a set when each constraint holds to this fraction of the size of its terms
+#: and slope. Newton's method reaches 1e-16, so this leaves room for rounding and no more.
+FEASIBILITY = 1e-12
+
+
+class PolynomialMap:
+    """A list of polynomials, compiled for repeated evaluation."""
+
+    def __init__(self, polynomials: Sequence[Polynomial], n: int) -> None:
+        self.n, self.count = n, len(polynomials)
+        # The padding becomes variable n, whose value is always 1.
+        self._words = pack([m for p in polynomials for m in p.terms]) % (n + 1)
+        self._rows = np.repeat(np.arange(self.count), [len(p.terms) for p in polynomials])
+        self._coefficients = np.array([float(c) for p in polynomials for c in p.terms.values()])
+
+    def _terms(self, x: Floats) -> Floats:
+        return self._coefficients * np.append(x, 1.0)[self._words].prod(axis=1)
+
+    def _total(self, terms: Floats) -> Floats:
+        return np.bincount(self._rows, terms, self.count).astype(float)
+
+    def __call__(self, x: Floats) -> Floats:
+        return self._total(self._terms(x))
+
+    def magnitude(self, x: Floats) -> Floats:
+        """Sum the absolute values of each polynomial's terms: the scale of its rounding."""
+        return self._total(np.abs(self._terms(x)))
+
+    def _partials(self, x: Floats) -> Floats:
+        """The derivative of each term by each letter of its word."""
+        letters = np.append(x, 1.0)[self._words]
+        before, after = np.ones_like(letters), np.ones_like(letters)
+        before[:, 1:] = np.cumprod(letters[:, :-1], axis=1)
+        after[:, :-1] = np.cumprod(letters[:, :0:-1], axis=1)[:, ::-1]
+        return self._coefficients[:, None] * before * after * (self._words < self.n)
+
+    def slope(self, x: Floats) -> Floats:
+        """Bound the 1-norm of each polynomial's gradient."""
+        return self._total(np.abs(self._partials(x)).sum(axis=1))
+
+    def jacobian(self, x: Floats, dense: bool = True) -> Any:
+        """Return the gradients as the rows of an array or of a sparse matrix."""
+        rows = np.repeat(self._rows, self._words.shape[1])
+        columns, values = self._words.ravel() % self.n, self._partials(x).ravel()
+        if not dense:
+            return sparse.csr_array((values, (rows, columns)), shape=(self.count, self.n))
+        flat = np.bincount(rows * self.n + columns, values, self.count * self.n)
+        return flat.astype(float).reshape(self.count, self.n)
+
+    def hessian(self, x: Floats, weights: Floats) -> Any:
+        """Return the sparse Hessian of a weighted sum of the polynomials."""
+        letters, scale = np.append(x, 1.0)[self._words], self._coefficients * weights[self._rows]
+        pairs = list(combinations(range(self._words.shape[1]), 2))
+        if not pairs:
+            return sparse.csr_array((self.n, self.n))
+        values = np.concatenate([scale * np.delete(letters, p, axis=1).prod(axis=1) for p in pairs])
+        rows, columns = (self._words[:, list(side)].T.ravel() for side in zip(*pairs))
+        half = sparse.csr_array((values, (rows, columns)), shape=(self.n + 1, self.n + 1))
+        return (half + half.T)[: self.n, : self.n]
+
+
+class Constraints:
+    """A region's constraints as scalar functions, each scaled to coefficients of size one.
+
+    The equalities come first. A matrix inequality contributes its eigenvalues.
+    """
+
+    def __init__(self, region: Region) -> None:
+        self.region = region
+        scalars = [*region.equalities, *(g[0][0] for g in region.inequalities if len(g) == 1)]
+        self.scalars = PolynomialMap([_unit(p, p.size) for p in scalars], region.n)
+        self._matrices = []
+        for g in region.inequalities:
+            if len(g) > 1:
+                size = max(p.size for p in entries(g))
+                matrix = PolynomialMap([_unit(p, size) for p in entries(g)], region.n)
+                self._matrices.append((len(g), matrix))
+        count = len(scalars) + sum(order for order, _ in self._matrices)
+        self.is_equality = np.arange(count) < len(region.equalities)
+
+    def __call__(self, x: Floats) -> Floats:
+        spectra = [_spectrum(matrix(x), order)[0] for order, matrix in self._matrices]
+        return np.concatenate([self.scalars(x), *spectra])
+
+    def jacobian(self, x: Floats, dense: bool = True) -> Any:
+        """Return the gradients as the rows of an array or of a sparse matrix."""
+        rows = [self.scalars.jacobian(x, dense)]
+        for order, matrix in self._matrices:
+            vectors = _spectrum(matrix(x), order)[1]
+            slopes = matrix.jacobian(x).reshape(order, order, -1)
+            rows.append(np.einsum("ak,bk,abi->ki", vectors, vectors, slopes))
+        if dense:
+            return np.vstack(rows)
+        return sparse.vstack([sparse.csr_array(r) for r in rows], format="csr")
+
+    def _sizes(self, x: Floats) -> Floats:
+        sizes = [self.scalars.magnitude(x) + self.scalars.slope(x)]
+        sizes += [np.full(k, (m.magnitude(x) + m.slope(x)).max()) for k, m in self._matrices]
+        return np.maximum(np.concatenate(sizes), np.finfo(float).tiny)
+
+    def violation(self, x: Floats) -> float:
+        """Return the largest violation, relative to the size of the terms and of the slope."""
+        with np.errstate(all="ignore"):
+            values = self(x)
+            excess = np.where(self.is_equality, np.abs(values), -values) / self._sizes(x)
+        worst = float(excess.max(initial=0.0))
+        return worst if np.isfinite(worst) and np.isfinite(x).all() else np.inf
+
+
+def _unit(p: Polynomial, size: float) -> Polynomial:
+    return Polynomial({m: float(c) / size for m, c in p.terms.items()})
+
+
+def _spectrum(flat: Floats, order: int) -> tuple[Floats, Floats]:
+    if not np.isfinite(flat).all():
+        return np.full(order, np.nan), np.eye(order)
+    values, vectors = np.linalg.eigh(flat.reshape(order, order))
+    return values, vectors

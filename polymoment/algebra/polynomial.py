@@ -1,0 +1,141 @@
+"""Sparse polynomials over words.
+
+sympy's own polynomials store a full exponent vector per term, which makes problems in many
+variables quadratic in size; this is the little arithmetic that the stages need instead.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from fractions import Fraction
+from typing import Any
+
+from polymoment.algebra.monomials import Monomial, times
+
+
+class Origin(IntEnum):
+    """How faithfully a polynomial's rational coefficients render what the user typed."""
+
+    EXACT = 0
+    FLOAT = 1
+    IRRATIONAL = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Polynomial:
+    """Nonzero coefficients by monomial: fractions, or sympy expressions until solving."""
+
+    terms: Mapping[Monomial, Any]
+    origin: Origin = Origin.EXACT
+
+    @staticmethod
+    def constant(value: Any, origin: Origin = Origin.EXACT) -> Polynomial:
+        """Return the constant polynomial."""
+        return Polynomial({(): value} if value != 0 else {}, origin)
+
+    @staticmethod
+    def monomial(monomial: Monomial) -> Polynomial:
+        """Return a monomial with coefficient one."""
+        return Polynomial({monomial: Fraction(1)})
+
+    @staticmethod
+    def from_floats(monomials: Iterable[Monomial], values: Iterable[float]) -> Polynomial:
+        """Pair computed coefficients with their monomials."""
+        return Polynomial({m: Fraction(v) for m, v in zip(monomials, values) if v}, Origin.FLOAT)
+
+    @staticmethod
+    def sum(parts: Iterable[Polynomial]) -> Polynomial:
+        """Add polynomials in time linear in their total size."""
+        terms: dict[Monomial, Any] = {}
+        origin = Origin.EXACT
+        for part in parts:
+            origin = max(origin, part.origin)
+            for m, c in part.terms.items():
+                terms[m] = terms[m] + c if m in terms else c
+        return Polynomial({m: c for m, c in terms.items() if c != 0}, origin)
+
+    @property
+    def degree(self) -> int:
+        """The total degree; zero for the zero polynomial."""
+        return max(map(len, self.terms), default=0)
+
+    @property
+    def variables(self) -> set[int]:
+        """The numbers of the variables that occur."""
+        return {i for m in self.terms for i in m}
+
+    @property
+    def size(self) -> float:
+        """The largest coefficient in absolute value."""
+        return max((abs(float(c)) for c in self.terms.values()), default=0.0)
+
+    @property
+    def norm(self) -> float:
+        """The sum of the coefficients' absolute values."""
+        return sum(abs(float(c)) for c in self.terms.values())
+
+    @property
+    def varying(self) -> Polynomial:
+        """The polynomial without its constant term."""
+        return Polynomial({m: c for m, c in self.terms.items() if m}, self.origin)
+
+    def scaled(self, factor: Any) -> Polynomial:
+        """Multiply by a number."""
+        if factor == 1:
+            return self
+        terms = {m: c * factor for m, c in self.terms.items()} if factor != 0 else {}
+        return Polynomial(terms, self.origin)
+
+    def shifted(self, monomial: Monomial) -> Polynomial:
+        """Multiply by a monomial."""
+        return Polynomial({times(m, monomial): c for m, c in self.terms.items()}, self.origin)
+
+    def __add__(self, other: Polynomial) -> Polynomial:
+        return Polynomial.sum([self, other])
+
+    def __neg__(self) -> Polynomial:
+        return self.scaled(-1)
+
+    def __sub__(self, other: Polynomial) -> Polynomial:
+        return self + -other
+
+    def __mul__(self, other: Polynomial) -> Polynomial:
+        parts = [other.shifted(m).scaled(c) for m, c in self.terms.items()]
+        return Polynomial(Polynomial.sum(parts).terms, max(self.origin, other.origin))
+
+    def __pow__(self, power: int) -> Polynomial:
+        return math.prod([self] * power, start=UNIT)
+
+    def __call__(self, point: Sequence[Any]) -> Any:
+        return sum(c * math.prod(point[i] for i in m) for m, c in self.terms.items())
+
+    def substituted(self, images: Mapping[int, Polynomial]) -> Polynomial:
+        """Replace some variables by polynomials."""
+        if not images:
+            return self
+        known: dict[Monomial, Polynomial] = {(): UNIT}
+        for m in self.terms:
+            for end in range(1, len(m) + 1):
+                if m[:end] not in known:
+                    last = images.get(m[end - 1]) or Polynomial.monomial(m[end - 1 : end])
+                    known[m[:end]] = last * known[m[: end - 1]]
+        total = Polynomial.sum(known[m].scaled(c) for m, c in self.terms.items())
+        return Polynomial(total.terms, self.origin)
+
+
+UNIT = Polynomial.monomial(())
+#: A symmetric matrix of polynomials; a scalar inequality is the case 1 x 1.
+PolynomialMatrix = tuple[tuple[Polynomial, ...], ...]
+
+
+def entries(matrix: PolynomialMatrix) -> list[Polynomial]:
+    """List a matrix's entries row by row."""
+    return [p for row in matrix for p in row]
+
+
+def half_degree(polynomials: Iterable[Polynomial]) -> int:
+    """Return ceil(d / 2) for the largest degree d: the least order that holds them all."""
+    return (max((p.degree for p in polynomials), default=0) + 1) // 2

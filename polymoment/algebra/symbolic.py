@@ -1,0 +1,176 @@
+"""Read sympy input as polynomials, and write polynomials back."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from polymoment.algebra.monomials import Monomial, from_exponents
+from polymoment.algebra.polynomial import UNIT, Origin, Polynomial
+from polymoment.errors import InputError
+
+#: Digits kept of an irrational coefficient: enough to survive a shift of the variables.
+IRRATIONAL_DIGITS = 40
+#: Fractions that came from floats are shown as floats when their denominator exceeds this.
+SHOWN_DENOMINATOR = 1000
+#: No relaxation of a higher degree can be solved in double precision.
+MAX_DEGREE = 200
+#: Coefficients must stay far enough inside the range of floats to be squared.
+LARGEST_COEFFICIENT = 1e150
+_SHOWN_CHARACTERS = 120
+
+
+def brief(expression: Any) -> str:
+    """Print an expression for an error message."""
+    text = str(expression)
+    return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + " ..."
+
+
+def as_expression(value: Any) -> Any:
+    """Return a sympy expression; text is refused, because sympy would evaluate it as code."""
+    if isinstance(value, sympy.Poly):
+        return value.as_expr()
+    if isinstance(value, sympy.MatrixBase) and value.shape == (1, 1):
+        return value[0, 0]
+    if isinstance(value, Decimal):
+        return sympy.Float(value)
+    if isinstance(value, numbers.Number) and not isinstance(value, bool):
+        return sympy.sympify(value)
+    if isinstance(value, sympy.Expr) and not value.is_Matrix:
+        return value
+    raise InputError(f"{brief(repr(value))} is not a number or a sympy expression")
+
+
+class Reader:
+    """Converts between sympy expressions and polynomials in a fixed list of variables."""
+
+    def __init__(self, variables: Iterable[Any]) -> None:
+        if isinstance(variables, set | frozenset | str):
+            raise InputError(
+                f"give the variables as an ordered list of sympy symbols, not {brief(variables)!r}"
+            )
+        single = isinstance(variables, sympy.Expr) and not variables.is_Matrix
+        self.variables = (variables,) if single else tuple(variables)
+        self._by_name: dict[str, Any] = {}
+        for v in self.variables:
+            if not isinstance(v, sympy.Symbol | sympy.Indexed):
+                raise InputError(f"the variable {brief(repr(v))} is not a sympy Symbol")
+            if v.name in self._by_name:
+                raise InputError(f"two of the variables are named {v.name}")
+            self._by_name[v.name] = v
+        self._place = {v: i for i, v in enumerate(self.variables)}
+
+    def read(self, value: Any) -> Polynomial:
+        """Read an expression, a ``Poly``, a number or a dict of coefficients by exponents."""
+        if isinstance(value, Mapping):
+            parts = [self.read(c).shifted(self._exponents(e)) for e, c in value.items()]
+            return Polynomial.sum(parts)
+        if isinstance(value, tuple):
+            return Polynomial.monomial(self._exponents(value))
+        if type(value) in (int, Fraction):
+            return Polynomial.constant(Fraction(value))
+        expression = as_expression(value)
+        try:
+            return self._walk(expression)
+        except InputError as error:
+            raise InputError(f"in {brief(expression)}: {error}") from None
+
+    def _exponents(self, exponents: Any) -> Monomial:
+        valid = isinstance(exponents, tuple) and len(exponents) == len(self.variables)
+        if not valid or not all(isinstance(e, numbers.Integral) and int(e) >= 0 for e in exponents):
+            raise InputError(
+                f"{exponents!r} is not a tuple of {len(self.variables)} nonnegative exponents"
+            )
+        return from_exponents(exponents)
+
+    def _walk(self, node: Any) -> Polynomial:
+        if node.is_Add:
+            return Polynomial.sum(map(self._walk, node.args))
+        word: list[int] = []
+        product = UNIT
+        for factor in node.args if node.is_Mul else (node,):
+            base, power = factor, 1
+            if factor.is_Pow and factor.exp.is_Number and factor.exp > 0 and not factor.exp % 1:
+                base, power = factor.base, int(factor.exp)
+                if power > MAX_DEGREE:
+                    raise InputError(f"the degree of {brief(factor)} exceeds {MAX_DEGREE}")
+            if base in self._place:
+                word += [self._place[base]] * power
+                continue
+            part = self._walk(base) if base.is_Add or base.is_Mul else self._coefficient(base)
+            part = part if power == 1 else part**power
+            product = part if product is UNIT else product * part
+        return product.shifted(tuple(word)) if word else product
+
+    def _coefficient(self, node: Any) -> Polynomial:
+        if node.is_Rational:
+            return Polynomial.constant(Fraction(node.p, node.q))
+        if node.is_Float and math.isfinite(value := float(node)):
+            # The shortest decimal is what the user typed: 2.1 is 21/10.
+            return Polynomial.constant(Fraction(repr(value)), Origin.FLOAT)
+        if node.has(*self.variables):
+            raise InputError(f"{brief(node)} is not a polynomial term")
+        for symbol in node.free_symbols:
+            if getattr(symbol, "name", None) in self._by_name:
+                raise InputError(
+                    f"two different symbols are named {symbol.name} (their assumptions differ, "
+                    "or one is a Dummy); create the symbol once and reuse it"
+                )
+        if node.is_number and (node.is_Float or node is sympy.nan or node.is_real is False):
+            raise InputError(f"the coefficient {brief(node)} is not a finite real number")
+        return Polynomial.constant(node)
+
+    def monomial(self, monomial: Monomial) -> Any:
+        """Write a monomial in the variables."""
+        return sympy.Mul(*(self.variables[i] for i in monomial))
+
+    def write(self, polynomial: Polynomial) -> Any:
+        """Write a polynomial in the variables."""
+        origin = polynomial.origin
+        terms = polynomial.terms.items()
+        return sympy.Add(*(write_number(c, origin) * self.monomial(m) for m, c in terms))
+
+
+def write_number(value: Any, origin: Origin) -> Any:
+    """Write a coefficient as the kind of number it came from."""
+    if isinstance(value, Fraction) and origin and value.denominator > SHOWN_DENOMINATOR:
+        return sympy.Float(float(value))
+    return sympy.sympify(value)
+
+
+def parameters(polynomials: Sequence[Polynomial]) -> list[Any]:
+    """List the free symbols in the coefficients."""
+    symbolic = [c for p in polynomials for c in p.terms.values() if isinstance(c, sympy.Basic)]
+    return sorted({s for c in symbolic for s in c.free_symbols}, key=str)
+
+
+def numeric(polynomial: Polynomial) -> Polynomial:
+    """Turn symbolic coefficients into fractions; parameters are an error."""
+    terms, origin = {}, polynomial.origin
+    for m, c in polynomial.terms.items():
+        if isinstance(c, sympy.Basic):
+            if c.free_symbols:
+                names = ", ".join(sorted(map(str, c.free_symbols)))
+                raise InputError(
+                    f"the coefficient {brief(c)} depends on {names}: list it among the set's "
+                    "variables, or substitute a value before solving"
+                )
+            c = sympy.expand(c)
+            if not c.is_Rational:
+                value, origin = c.evalf(IRRATIONAL_DIGITS), Origin.IRRATIONAL
+                if not value.is_Number or not value.is_finite:
+                    raise InputError(f"the coefficient {brief(c)} is not a finite real number")
+                c = sympy.Rational(value)
+            c = Fraction(c.p, c.q)
+        if c:
+            digits = (c.numerator.bit_length() - c.denominator.bit_length()) * math.log10(2)
+            if digits > math.log10(LARGEST_COEFFICIENT):
+                raise InputError(f"a coefficient near 1e{digits:.0f} is too large; rescale it")
+            terms[m] = c
+    return Polynomial(terms, origin)

@@ -1,0 +1,1 @@
+"""Stage 2: from a moment program to a small, well-posed semidefinite program."""

@@ -1,0 +1,175 @@
+"""Choose the blocks of a relaxation: cliques, the quotient by equalities, and symmetry."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from polymoment.algebra.elimination import CANCELLATION, eliminate
+from polymoment.algebra.maps import Block, inequality_block, localizing_block
+from polymoment.algebra.monomials import Monomial, monomials_up_to, times
+from polymoment.algebra.polynomial import UNIT, Polynomial, entries, half_degree
+from polymoment.algebra.region import Region
+from polymoment.assembly import memory
+from polymoment.assembly.program import Program
+from polymoment.assembly.sparsity import constraint_supports, term_blocks, variable_cliques
+from polymoment.assembly.symmetry import SignSymmetry
+
+SPARSITIES = ("dense", "correlative", "term")
+#: Plans with fewer entries are assembled in a moment, and then judged by their true size.
+QUICK_ENTRIES = 300_000
+#: Bases with more monomials cannot be listed within the second that a refusal may take.
+MAX_LISTED = 100_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to relax a program.
+
+    Attributes
+    ----------
+    products
+        Products of up to this many linear inequalities are added.
+    reduce
+        Whether to use sign symmetry and to drop the rows that no certificate can use.
+    tol
+        Equations that agree to this relative accuracy count as one.
+    """
+
+    order: int
+    sparsity: str = "dense"
+    products: int = 1
+    reduce: bool = True
+    memory_limit: float = memory.MEMORY_LIMIT
+    tol: float = CANCELLATION
+
+
+@dataclass(frozen=True)
+class Multiples:
+    """The equations L(h w) = 0 for one equality h of one measure and the monomials w."""
+
+    owner: int
+    source: int
+    h: Polynomial
+    monomials: list[Monomial]
+
+
+@dataclass
+class Plan:
+    """The blocks and equations of a relaxation, before any number is computed."""
+
+    blocks: list[Block] = field(default_factory=list)
+    multiples: list[Multiples] = field(default_factory=list)
+    cliques: list[list[tuple[int, ...]]] = field(default_factory=list)
+    symmetries: list[SignSymmetry] = field(default_factory=list)
+    regions: list[Region] = field(default_factory=list)
+
+
+def plan(program: Program, options: Options, deadline: float = math.inf) -> Plan:
+    """Lay out the relaxation, or raise ``TooLargeError``."""
+    result, order = Plan(), options.order
+    for owner, region in enumerate(program.regions):
+        integrands = program.integrands(owner)
+        cliques = [tuple(range(region.n))]
+        if options.sparsity != "dense":
+            cliques = variable_cliques(region, integrands)
+        if options.products > 1:
+            factors = min(options.products, 2 * order)
+            region = region.with_products(factors, [set(clique) for clique in cliques])
+        symmetry = SignSymmetry.trivial(region.n)
+        if options.reduce:
+            symmetry = SignSymmetry.of(region, integrands)
+        result.cliques.append(cliques)
+        result.symmetries.append(symmetry)
+        result.regions.append(region)
+        _check_listing(region, cliques, symmetry, options)
+        _add_measure(result, owner, integrands, options, deadline)
+    for source, matrix in enumerate(program.inequalities, start=1):
+        result.blocks.append(inequality_block(matrix, source))
+    return result
+
+
+def _check_listing(
+    region: Region, cliques: Sequence[tuple[int, ...]], symmetry: SignSymmetry, options: Options
+) -> None:
+    """Refuse from binomial coefficients alone what no reduction could bring within the limit."""
+    order, widest = options.order, max(map(len, cliques))
+    size, moments = (math.comb(widest + d, d) for d in (order, 2 * order))
+    listed = size + sum(math.comb(widest + 2 * order - h.degree, widest) for h in region.equalities)
+    plain = not region.equalities and not any(symmetry.characters) and options.sparsity != "term"
+    if listed > MAX_LISTED or (plain and size**2 > QUICK_ENTRIES):
+        moments = min(moments, 10**100)
+        needed = memory.estimate(moments**2, [min(size, moments)])
+        memory.require(needed, options.memory_limit, order, moments, size)
+
+
+def _add_measure(
+    result: Plan, owner: int, integrands: Sequence[Polynomial], options: Options, deadline: float
+) -> None:
+    region, cliques, symmetry = result.regions[-1], result.cliques[-1], result.symmetries[-1]
+    order, count = options.order, len(region.inequalities)
+    support = {m for p in [*integrands, *region.polynomials] for m in p.terms}
+    homes = _homes(constraint_supports(region), cliques)
+    for clique, members in zip(cliques, homes):
+        equalities = [(i - count, region.equalities[i - count]) for i in members if i >= count]
+        generators = [
+            (0, ((UNIT,),)),
+            *((i + 1, region.inequalities[i]) for i in members if i < count),
+        ]
+        bases: dict[int, list[Monomial]] = {}
+        for source, g in generators:
+            degree = order - half_degree(entries(g))
+            if degree not in bases:
+                ideal = [h for _, h in equalities]
+                bases[degree] = _standard_monomials(clique, degree, ideal, options.tol, deadline)
+            groups = symmetry.split(bases[degree])
+            if source == 0:
+                _check_blocks(len(clique), groups, options)
+            if options.sparsity == "term":
+                terms = {m for p in entries(g) for m in p.terms}
+                groups = [b for group in groups for b in term_blocks(group, terms, support)]
+            result.blocks += [localizing_block(g, group, owner, source) for group in groups]
+        for source, h in equalities:
+            character = symmetry.character(next(iter(h.terms), ()))
+            factors = monomials_up_to(clique, 2 * order - h.degree)
+            factors = [w for w in factors if symmetry.character(w) == character]
+            result.multiples.append(Multiples(owner, source + 1, h, factors))
+
+
+def _check_blocks(n: int, groups: Sequence[Sequence[Monomial]], options: Options) -> None:
+    """Refuse from the sizes of a moment matrix's blocks, if assembling them would be slow."""
+    order, sizes = options.order, [len(group) for group in groups]
+    kept = sum(size**2 for size in sizes)
+    if kept > QUICK_ENTRIES:
+        # Moments are lost in about the proportion in which entries are.
+        moments = math.comb(n + 2 * order, n) * kept / math.comb(n + order, n) ** 2
+        schur = 0 if options.sparsity == "term" else moments**2
+        needed = memory.estimate(schur, sizes)
+        memory.require(needed, options.memory_limit, order, moments, max(sizes))
+
+
+def _homes(supports: Sequence[set[int]], cliques: Sequence[tuple[int, ...]]) -> list[list[int]]:
+    """List for each clique the constraints on its variables alone."""
+    holders: dict[int, set[int]] = {}
+    for k, clique in enumerate(cliques):
+        for i in clique:
+            holders.setdefault(i, set()).add(k)
+    homes: list[list[int]] = [[] for _ in cliques]
+    for number, support in enumerate(supports):
+        for k in set.intersection(*(holders[i] for i in support)) if support else [0]:
+            homes[k].append(number)
+    return homes
+
+
+def _standard_monomials(
+    clique: Sequence[int], degree: int, ideal: Sequence[Polynomial], tol: float, deadline: float
+) -> list[Monomial]:
+    """A basis modulo the equalities, whose multiples lie in the kernel of every feasible block."""
+    rows = []
+    for h in ideal:
+        terms = [(m, float(c)) for m, c in h.terms.items()]
+        factors = monomials_up_to(clique, degree - h.degree)
+        rows += [{times(m, w): c for m, c in terms} for w in factors]
+    leading = eliminate(rows, len, tol=tol, deadline=deadline).solved
+    return [m for m in monomials_up_to(clique, degree) if m not in leading]

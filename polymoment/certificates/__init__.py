@@ -1,0 +1,1 @@
+"""Stage 5: from dual solutions to checked bounds and exact identities."""

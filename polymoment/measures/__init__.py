@@ -1,0 +1,1 @@
+"""Stage 4: from moments to ranks, atoms and checked points."""

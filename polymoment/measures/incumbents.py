@@ -1,0 +1,147 @@
+"""The best feasible points of a minimisation that have been found so far."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from polymoment.algebra.evaluation import Constraints
+from polymoment.algebra.frame import Frame
+from polymoment.algebra.monomials import Floats
+from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.region import Region
+from polymoment.measures.local import LocalSearch, project
+
+#: Points closer than this, in the frame, are one point.
+SAME = 1e-7
+#: Points closer than this are one point unless the objective rises between them.
+NEAR = 5e-2
+#: A rise counts only above this fraction of the size of the objective's terms.
+RISE = 1e-14
+#: Probes for a continuum of minimizers, their step in the frame, and the bisections of each.
+PROBES, PROBE_STEP, BISECTIONS = 3, 0.3, 3
+#: A zoomed frame lets the objective vary by about this many times the allowed gap.
+ZOOM_RANGE = 1e8
+
+
+class Incumbents:
+    """Refines starting points in a frame, and remembers the results in the user's coordinates."""
+
+    def __init__(
+        self, region: Region, numerator: Polynomial, denominator: Polynomial, frame: Frame
+    ) -> None:
+        self._region, self._parts = region, (numerator, denominator)
+        self.found: list[tuple[float, Floats]] = []
+        self.strays: list[Floats] = []
+        self.move_to(frame)
+
+    def move_to(self, frame: Frame) -> None:
+        """Do all further work in another frame."""
+        self.frame = frame
+        self.local_parts = [frame.to_local(p) for p in self._parts]
+        self._constraints = Constraints(self._region.mapped(frame.to_local))
+        self._search = LocalSearch(self._constraints, *self.local_parts)
+
+    @property
+    def upper(self) -> float:
+        """The least value found."""
+        return min((value for value, _ in self.found), default=math.inf)
+
+    def refine(self, start: Floats, good: float = -math.inf) -> tuple[float, Floats] | None:
+        """Improve a point of the frame, stopping early at a value of at most ``good``."""
+        search, best = self._search, None
+
+        def keep(u: Floats | None) -> bool:
+            nonlocal best
+            value = math.nan if u is None else search.value(u)
+            # A point from Newton's method comes first, and wins ties: it is the accurate one.
+            if u is not None and math.isfinite(value):  # noqa: SIM102
+                if best is None or value < best[0] - RISE * search.magnitude(u):
+                    best = value, u
+            return best is not None and best[0] <= good
+
+        if not keep(search.newton(start)):
+            descended = search.descend(start)
+            self.strays.append(self.frame.user_points(descended))
+            keep(search.newton(descended))
+            keep(project(self._constraints, descended))
+            keep(project(self._constraints, start))
+        return best
+
+    def add(self, start: Floats, good: float = -math.inf) -> tuple[float, Floats] | None:
+        """Refine a point of the frame and remember it; return its value and local coordinates."""
+        refined = self.refine(start, good)
+        if refined is None:
+            return None
+        x = np.clip(self.frame.user_points(refined[1]), *self._region.box) + 0.0
+        # Exact evaluation keeps cancellation in the user's coordinates out of the upper bound.
+        p, q = (part(list(map(Fraction, x.tolist()))) for part in self._parts)
+        if q <= 0 or abs(p) > q * Fraction(np.finfo(float).max):
+            return None
+        self.found.append((float(p / q), x))
+        return float(p / q), refined[1]
+
+    def add_all(self, starts: Iterable[Floats], deadline: float) -> None:
+        """Refine points while there is time."""
+        for start in starts:
+            if time.monotonic() > deadline:
+                break
+            self.add(start)
+
+    def optimal(self, tie: float) -> Floats:
+        """Return the distinct points whose values are within ``tie`` of the best."""
+        kept: list[Floats] = []
+        points, limit = [], self.upper + tie
+        for value, x in sorted(self.found, key=lambda pair: pair[0]):
+            u = self.frame.local_points(x)
+            close = value <= limit + RISE * self._search.magnitude(u)
+            if close and not any(self._same(u, other) for other in kept):
+                kept.append(u)
+                points.append(x)
+        return np.array(points).reshape(len(points), self._region.n)
+
+    def _same(self, u: Floats, v: Floats) -> bool:
+        distance = np.abs(u - v).max()
+        if distance <= SAME or distance > NEAR:
+            return bool(distance <= SAME)
+        middle, search = project(self._constraints, (u + v) / 2), self._search
+        if middle is None or np.abs(middle - (u + v) / 2).max() > distance / 4:
+            return False
+        ends = max(search.value(u), search.value(v))
+        return search.value(middle) <= ends + RISE * search.magnitude(middle)
+
+    def lie_on_a_continuum(self, tie: float, rng: np.random.Generator) -> bool:
+        """Guess whether minimizers can be found between two nearby ones, again and again."""
+        u, good = self.frame.local_points(self.optimal(tie)[0]), self.upper + tie
+        for _ in range(PROBES):
+            start, reach = u + PROBE_STEP * rng.uniform(-1, 1, len(u)), np.inf
+            for _ in range(BISECTIONS + 1):
+                found = self.refine(start, good)
+                distance = np.abs(found[1] - u).max() if found and found[0] <= good else 0.0
+                first = reach == np.inf and distance > NEAR
+                if found is None or not (first or reach / 4 < distance < 3 * reach / 4):
+                    break
+                start, reach = (u + found[1]) / 2, distance
+            else:
+                return True
+        return False
+
+    def zoomed(self, gap: float) -> Frame:
+        """Return a frame around the best points, in which the allowed gap can be resolved."""
+        points = self.optimal(gap)
+        exact = Frame(tuple(map(Fraction, points[0].tolist())), (Fraction(1),) * self._region.n)
+        p, q = map(exact.to_local, self._parts)
+        level = ZOOM_RANGE * gap * float(q.terms[()])
+        radius = np.full(self._region.n, np.inf)
+        for m, c in (p - q.scaled(Fraction(self.upper))).terms.items():
+            if len(set(m)) == 1 and float(c):
+                radius[m[0]] = min(radius[m[0]], (level / abs(float(c))) ** (1 / len(m)))
+        lower, upper = self._region.box
+        radius = np.minimum(radius, np.where(upper > lower, upper - lower, np.inf) / 2)
+        radius = np.where(np.isfinite(radius), radius, self.frame.floats[1])
+        low, high = points.min(axis=0), points.max(axis=0)
+        return Frame.around((low + high) / 2, np.maximum(radius, (high - low) / 2))

@@ -1,0 +1,168 @@
+"""Move a point onto a set, and on to a nearby minimizer, at machine precision."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from polymoment.algebra.evaluation import FEASIBILITY, Constraints, PolynomialMap
+from polymoment.algebra.monomials import Floats
+from polymoment.algebra.polynomial import Polynomial
+
+#: Up to this many variables, linear algebra is dense and SLSQP is affordable.
+DENSE_VARIABLES = 80
+#: Newton's method gains only a constant factor a step at a degenerate solution.
+NEWTON_STEPS = 100
+DESCENT_STEPS = 200
+#: A constraint within this distance of its bound, in the frame, is guessed to be active.
+ACTIVE = 1e-5
+#: Coordinates this small, in the frame, are tried as exact zeros.
+ZERO = 1e-9
+#: Steps this small, in the frame, are rounding.
+CONVERGED = 1e-15
+#: Keeps a sparse saddle-point system invertible.
+REGULARIZATION = 1e-13
+#: Points further out than this, in the frame, have run off to infinity.
+ESCAPED = 1e12
+
+
+def _saddle_step(H: Any, J: Any, gradient: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Solve H d - J' m = -gradient, J d = -values for the step d and the multipliers m."""
+    n, right = len(gradient), -np.concatenate([gradient, values])
+    if sparse.issparse(J):
+        signs = np.concatenate([np.ones(n), -np.ones(len(values))])
+        system = sparse.block_array([[H, J.T], [J, None]]) if len(values) else H
+        try:
+            found = splu(sparse.csc_array(system + sparse.diags_array(REGULARIZATION * signs)))
+        except RuntimeError:
+            return np.zeros(n), np.zeros(len(values))
+        solution = found.solve(right)
+    else:
+        dense = np.block([[H.toarray(), J.T], [J, np.zeros((len(values),) * 2)]])
+        if not (np.isfinite(dense).all() and np.isfinite(right).all()):
+            return np.zeros(n), np.zeros(len(values))
+        # Scaling lets a nearly flat direction count beside a steep one.
+        norms = np.sqrt(np.abs(dense).max(axis=1))
+        norms[norms == 0] = 1.0
+        solution = np.linalg.lstsq(dense / np.outer(norms, norms), right / norms)[0] / norms
+    return solution[:n], -solution[n:]
+
+
+def project(constraints: Constraints, x: Floats) -> Floats | None:
+    """Return a point of the set near x, or None if Gauss-Newton steps find none."""
+    lower, upper = constraints.region.box
+    dense, active = len(x) <= DENSE_VARIABLES, constraints.is_equality.copy()
+    with np.errstate(all="ignore"):
+        for _ in range(NEWTON_STEPS):
+            if not np.abs(x).max() < ESCAPED:
+                return None
+            x = np.clip(x, lower, upper)
+            if constraints.violation(x) <= CONVERGED:
+                return x
+            snapped = np.where(np.abs(x) < ZERO, 0.0, x)
+            if constraints.violation(snapped) <= CONVERGED:
+                return snapped
+            values = constraints(x)
+            active |= values < 0
+            J = constraints.jacobian(x, dense)[np.flatnonzero(active)]
+            excess = np.where(constraints.is_equality, values, np.minimum(values, 0))[active]
+            if dense and np.isfinite(J).all() and np.isfinite(excess).all():
+                norms = np.maximum(np.linalg.norm(J, axis=1), np.finfo(float).tiny)
+                step = -np.linalg.lstsq(J / norms[:, None], excess / norms)[0]
+            else:
+                step = _saddle_step(sparse.eye_array(len(x)), J, 0 * x, excess)[0]
+            x = x + step
+            if not np.abs(step).max() > CONVERGED * np.abs(x).max():
+                break
+    return x if constraints.violation(x) <= FEASIBILITY else None
+
+
+class LocalSearch:
+    """Local minimisation of numerator / denominator on a set."""
+
+    def __init__(
+        self, constraints: Constraints, numerator: Polynomial, denominator: Polynomial
+    ) -> None:
+        self.constraints = constraints
+        self._parts = PolynomialMap([numerator, denominator], constraints.region.n)
+        self._unit = (numerator.varying.size or numerator.size or 1.0) / denominator.size
+
+    def value(self, x: Floats) -> float:
+        """Evaluate the objective."""
+        with np.errstate(all="ignore"):
+            p, q = self._parts(x)
+            return float(p / q)
+
+    def magnitude(self, x: Floats) -> float:
+        """Return the size of the objective's terms, which is the scale of its rounding."""
+        with np.errstate(all="ignore"):
+            return float(self._parts.magnitude(x)[0] / abs(self._parts(x)[1]))
+
+    def _weights(self, x: Floats) -> Floats:
+        """Combine the parts' derivatives into those of the objective, scaled to size one."""
+        p, q = self._parts(x)
+        return np.array([1.0, -p / q]) / (q * self._unit)
+
+    def _gradient(self, x: Floats) -> Floats:
+        return self._weights(x) @ self._parts.jacobian(x)
+
+    def newton(self, x: Floats) -> Floats | None:
+        """Solve the optimality conditions for the constraints that are active near x."""
+        constraints, n = self.constraints, len(x)
+        scalars, dense = constraints.scalars, n <= DENSE_VARIABLES
+        with np.errstate(all="ignore"):
+            active = np.flatnonzero(constraints.is_equality | (constraints(x) < ACTIVE))
+            J = constraints.jacobian(x, dense)[active]
+            multipliers = np.zeros(len(constraints.is_equality))
+            identity, zeros = sparse.eye_array(n), np.zeros(len(active))
+            multipliers[active] = _saddle_step(identity, J, self._gradient(x), zeros)[1]
+            previous = np.inf
+            for count in range(NEWTON_STEPS):
+                H = self._parts.hessian(x, self._weights(x))
+                if multipliers.any():
+                    H = H - scalars.hessian(x, multipliers[: scalars.count])
+                J = constraints.jacobian(x, dense)[active]
+                step, multipliers[active] = _saddle_step(
+                    H, J, self._gradient(x), constraints(x)[active]
+                )
+                length = np.abs(step).max()
+                if not np.isfinite(length) or (count > 2 and length >= previous):
+                    break
+                x, previous = x + step, length
+                if length <= CONVERGED * max(1.0, np.abs(x).max()):
+                    break
+        return project(constraints, np.where(np.abs(x) < CONVERGED, 0.0, x))
+
+    def descend(self, x: Floats) -> Floats:
+        """Run SLSQP from x; the result need not be feasible."""
+        from scipy.optimize import minimize
+
+        constraints = self.constraints
+        if len(x) > DENSE_VARIABLES:
+            return x
+        groups = [
+            {
+                "type": kind,
+                "fun": lambda u, rows=rows: constraints(u)[rows],
+                "jac": lambda u, rows=rows: constraints.jacobian(u)[rows],
+            }
+            for kind, rows in (("eq", constraints.is_equality), ("ineq", ~constraints.is_equality))
+            if rows.any()
+        ]
+        if constraints.is_equality.sum() > len(x):
+            return x
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            found = minimize(
+                lambda u: self.value(u) / self._unit,
+                x,
+                jac=self._gradient,
+                method="SLSQP",
+                constraints=groups,
+                options={"maxiter": DESCENT_STEPS, "ftol": CONVERGED},
+            ).x
+        return found if np.isfinite(found).all() else x

@@ -1,0 +1,111 @@
+"""From a solved relaxation to atomic measures that satisfy the program's constraints."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from polymoment.algebra.maps import ONE, Form
+from polymoment.algebra.monomials import Floats
+from polymoment.assembly.build import Assembled
+from polymoment.measures.extension import extensions, integrals_of
+from polymoment.measures.extraction import Atoms, MomentMatrices
+from polymoment.measures.fitting import Fit, Fitter
+from polymoment.measures.rank import RankRule
+from polymoment.measures.table import tables
+
+#: Guesses of the atoms tried per measure, and combinations of them over all measures.
+GUESSES, COMBINATIONS = 4, 8
+#: A measure with less than this share of the problem's mass is first tried as zero.
+EMPTY = 1e-7
+#: The refined measures must meet each constraint to this fraction of its size.
+RESIDUAL = 1e-11
+#: Their objective must be this close to the relaxation's, relative to its size.
+SAME_VALUE = 1e-5
+
+
+class Recovery:
+    """Finds measures behind one solution y of a relaxation."""
+
+    def __init__(
+        self, assembled: Assembled, y: Floats, rng: np.random.Generator, deadline: float
+    ) -> None:
+        self._assembled, self._rng, self._deadline = assembled, rng, deadline
+        self._program = program = assembled.program
+        self._tables, self._value = tables(assembled, y), float(assembled.full.cost @ y)
+        owners = range(len(program.regions), len(program.regions) + program.scalars)
+        places = [assembled.place.get((owner, ())) for owner in owners]
+        self._scalars = np.array([0.0 if j is None else y[j] for j in places])
+        masses = np.nan_to_num([abs(table[()]) for table in self._tables])
+        constants = np.abs(assembled.sdp.rows[:, [0]].data).max(initial=0.0)
+        self._mass = float(masses.max()) if constants else 1.0
+        self._mass = max(self._mass, EMPTY**0.5 * constants) or 1.0
+        self._empty = masses <= EMPTY * max(self._mass, constants)
+
+    def flat(self, rule: RankRule | None = None) -> Fit | None:
+        """Read the atoms off the moment matrices."""
+        return self._first_fit(
+            [self._guesses(k, None, None, rule) for k in range(len(self._tables))]
+        )
+
+    def extended(self, order: int, solver: str | None, rule: RankRule | None = None) -> Fit | None:
+        """Keep each measure's integrals, and search for a flat extension of them."""
+        count = len(self._tables)
+        return self._first_fit([self._guesses(k, order, solver, rule) for k in range(count)])
+
+    def _guesses(
+        self, owner: int, order: int | None, solver: str | None, rule: RankRule | None
+    ) -> Iterator[Atoms]:
+        table, region = self._tables[owner], self._program.regions[owner]
+        if self._empty[owner]:
+            yield Atoms(np.zeros((0, region.n)), np.zeros(0))
+        found = iter([table])
+        if order is not None:
+            fixed = integrals_of(table, self._program.integrands(owner))
+            options = replace(self._assembled.options, order=order)
+            found = extensions(region, fixed, options, solver, self._deadline, self._rng)
+        for moments in found:
+            yield from itertools.islice(
+                MomentMatrices(moments).candidates(self._rng, rule), GUESSES
+            )
+
+    def _first_fit(self, guesses: Sequence[Iterator[Atoms]]) -> Fit | None:
+        program = self._program
+        scalar = [matrix[0][0] for matrix in program.inequalities if len(matrix) == 1]
+        forms = [*program.equalities, *scalar]
+        units = np.array([self._unit(form) for form in forms])
+        fitter = Fitter(program.regions, forms, units, len(scalar))
+        combinations = zip(*guesses) if len(guesses) == 1 else itertools.product(*guesses)
+        for atoms in itertools.islice(combinations, COMBINATIONS):
+            if time.monotonic() > self._deadline:
+                break
+            fit = fitter.fit(atoms, self._scalars, self._deadline)
+            if fit and self._accepts(fit, units):
+                return fit
+        return None
+
+    def _unit(self, form: Form) -> float:
+        """The size that a form's value has for measures and scalars like the solution's."""
+        sizes = [1.0, *[self._mass] * len(self._tables), *np.abs(self._scalars)]
+        return max((p.size * sizes[owner - ONE] for owner, p in form.items()), default=0.0) or 1.0
+
+    def values(self, fit: Fit, forms: Sequence[Form]) -> Floats:
+        """Evaluate forms on refined measures."""
+        fitter = Fitter(self._program.regions, forms, np.ones(len(forms)))
+        return fitter.evaluate(fit.atoms, fit.scalars)[0]
+
+    def _accepts(self, fit: Fit, units: Floats) -> bool:
+        if (np.abs(fit.values) > RESIDUAL * units).any():
+            return False
+        for matrix in self._program.inequalities:
+            if len(matrix) > 1:
+                forms = [form for row in matrix for form in row]
+                lowest = np.linalg.eigvalsh(self.values(fit, forms).reshape(len(matrix), -1))[0]
+                if lowest < -RESIDUAL * max(map(self._unit, forms)):
+                    return False
+        objective = self._program.objective
+        return self.values(fit, [objective])[0] <= self._value + SAME_VALUE * self._unit(objective)

@@ -1,0 +1,65 @@
+"""Numerical moments of one measure, by monomial."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from polymoment.algebra.maps import Block, MapBuilder, localizing_block
+from polymoment.algebra.monomials import Floats, Monomial, monomials_up_to
+from polymoment.algebra.polynomial import UNIT, Polynomial
+from polymoment.assembly.build import Assembled
+from polymoment.assembly.symmetry import SignSymmetry
+
+
+@dataclass(frozen=True)
+class MomentTable:
+    """Moments of degree at most ``degree``: listed, zero by symmetry, or unknown (NaN)."""
+
+    n: int
+    degree: int
+    values: Mapping[Monomial, float]
+    symmetry: SignSymmetry | None = None
+
+    def __getitem__(self, monomial: Monomial) -> float:
+        if monomial in self.values:
+            return self.values[monomial]
+        odd = self.symmetry is not None and self.symmetry.character(monomial)
+        return 0.0 if odd and len(monomial) <= self.degree else math.nan
+
+    def integral(self, p: Polynomial) -> float:
+        """Apply the Riesz functional."""
+        return float(sum(float(c) * self[m] for m, c in p.terms.items()))
+
+    def matrix(self, basis: Sequence[Monomial]) -> Floats:
+        """Return the moment matrix on a basis."""
+        return evaluate(localizing_block([[UNIT]], basis), self.__getitem__)
+
+    def mean_and_covariance(self, variables: Sequence[int]) -> tuple[Floats, Floats]:
+        """Return the first two central moments of the normalised measure; zero if unknown."""
+        M = self.matrix(monomials_up_to(variables, 1))
+        M = M / M[0, 0] if M[0, 0] > 0 else np.zeros_like(M)
+        mean = np.nan_to_num(M[0, 1:])
+        return mean, np.nan_to_num(M[1:, 1:] - np.outer(mean, mean))
+
+
+def evaluate(block: Block, moment: Callable[[Monomial], float]) -> Floats:
+    """Return a localizing matrix in numbers."""
+    builder = MapBuilder()
+    labels = builder.add_block(block)
+    columns, rows, place, values = builder.triplets()
+    y = np.array([1.0, *(moment(m) for _, m in columns[1:])])
+    return np.bincount(rows, values * y[place], builder.height).astype(float)[labels]
+
+
+def tables(assembled: Assembled, y: Floats) -> list[MomentTable]:
+    """Split a relaxation's vector y by measure."""
+    values: list[dict[Monomial, float]] = [{} for _ in assembled.program.regions]
+    for (owner, m), value, known in zip(assembled.columns, y.tolist(), assembled.known):
+        if known and 0 <= owner < len(values):
+            values[owner][m] = value
+    degree, symmetries = 2 * assembled.options.order, assembled.plan.symmetries
+    return [MomentTable(len(s.characters), degree, v, s) for v, s in zip(values, symmetries)]

@@ -1,0 +1,197 @@
+"""Unknown measures and their integrals as sympy objects, and the program that they state."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from polymoment.algebra.frame import Frame
+from polymoment.algebra.maps import ONE, Column, Form
+from polymoment.algebra.polynomial import Origin, Polynomial
+from polymoment.algebra.sets import SemialgebraicSet, assumed_signs, relations, require_set
+from polymoment.algebra.spread import frame_from_moments
+from polymoment.algebra.symbolic import Reader, as_expression, brief, numeric
+from polymoment.assembly.program import Program
+from polymoment.certificates.identity import total
+from polymoment.errors import InputError
+from polymoment.problems.sequences import moment_symbol
+
+
+class Measure:
+    """An unknown nonnegative measure on a set.
+
+    ``mu.integral(p)``, or just ``mu(p)``, is a sympy expression for use in the objective and
+    the constraints of a :class:`MomentProblem`. ``name`` labels its moments in inspection.
+    """
+
+    def __init__(self, K: SemialgebraicSet, name: str = "y") -> None:
+        self.set, self.name = require_set(K), str(name)
+        self._key = uuid.uuid4().hex
+
+    def integral(self, polynomial: Any) -> Any:
+        """Return the integral of a polynomial in the set's variables."""
+        return Integral(self, self.set._reader.read(polynomial))
+
+    __call__ = integral
+
+    @property
+    def mass(self) -> Any:
+        """The integral of 1."""
+        return self.integral(1)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Measure) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __repr__(self) -> str:
+        return f"Measure({self.set!r}, name={self.name!r})"
+
+
+class Integral(sympy.AtomicExpr):
+    """The integral of a polynomial against an unknown measure."""
+
+    is_commutative, is_real, is_number = True, True, False
+
+    def __new__(cls, measure: Measure, polynomial: Polynomial) -> Integral:
+        """Keep the polynomial as it is: sympy is never asked to look inside."""
+        self = super().__new__(cls)
+        self.measure, self.polynomial = measure, polynomial
+        self._content = (measure._key, repr(sorted(polynomial.terms.items())))
+        return self
+
+    def __getnewargs__(self) -> tuple[Measure, Polynomial]:
+        return self.measure, self.polynomial
+
+    def _hashable_content(self) -> tuple[str, str]:
+        return self._content
+
+    def _sympystr(self, printer: Any) -> str:
+        integrand = self.measure.set._reader.write(self.polynomial)
+        return f"{self.measure.name}({printer.doprint(integrand)})"
+
+    def _latex(self, printer: Any) -> str:
+        integrand = printer._print(self.measure.set._reader.write(self.polynomial))
+        return rf"\int \left({integrand}\right) d{printer._print(sympy.Symbol(self.measure.name))}"
+
+
+@dataclass(frozen=True)
+class Model:
+    """A program together with the user's names for its parts.
+
+    The program always minimises; ``sign`` is -1 if the user maximises.
+    """
+
+    measures: tuple[Measure, ...]
+    scalars: tuple[Any, ...]
+    symbolic: Program
+    sign: int = 1
+
+    @cached_property
+    def program(self) -> Program:
+        """The program with numbers for coefficients."""
+        return self.symbolic.mapped(lambda _, p: numeric(p))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The measures' names, numbered where they would clash."""
+        names = [measure.name for measure in self.measures]
+        return [f"{v}{k + 1}" if names.count(v) > 1 else v for k, v in enumerate(names)]
+
+    def owner(self, measure: Measure | None) -> int:
+        """Return a measure's number; None stands for the only one."""
+        if measure is None and len(self.measures) == 1:
+            return 0
+        if measure not in self.measures:
+            raise InputError(f"name one of the problem's measures, not {brief(measure)}")
+        return self.measures.index(measure)
+
+    def symbol(self, column: Column) -> Any:
+        """Return the symbol that inspection shows for an unknown."""
+        owner, monomial = column
+        if owner == ONE:
+            return sympy.S.One
+        if owner >= len(self.measures):
+            return self.scalars[owner - len(self.measures)]
+        return moment_symbol(self.names[owner], monomial, self.measures[owner].set._reader)
+
+    def frames(self, shift: bool = True) -> tuple[Frame, ...]:
+        """Choose each measure's frame from its set, and from any moments that are prescribed."""
+        program, frames = self.program, []
+        exact = all(p.origin is not Origin.FLOAT for p in program.polynomials)
+        for owner, region in enumerate(program.regions):
+            known = {}
+            for form in program.equalities:
+                value = form[ONE].terms.get((), 0) if ONE in form else 0
+                if owner in form and len(form[owner].terms) == 1 and (value or len(form) <= 2):
+                    [(monomial, c)] = form[owner].terms.items()
+                    known[monomial] = -Fraction(value) / c
+            frame = Frame.fitting(region, program.integrands(owner), shift)
+            frames.append(
+                frame_from_moments(known, frame, exact) if shift and any(known) else frame
+            )
+        return tuple(frames)
+
+
+def read_model(objective: Any, constraints: Any, scalars: Iterable[Any], sign: int) -> Model:
+    """Read a problem that is written with integrals and scalar unknowns."""
+    reader = Reader(scalars)
+    found = [*relations(constraints), *relations(assumed_signs(reader.variables))]
+    measures: dict[Measure, int] = {}
+    sides = [objective, *(side for _, _, rows in found for row in rows for e in row for side in e)]
+    for side in map(as_expression, sides):
+        for node in sympy.preorder_traversal(side):
+            if isinstance(node, Integral):
+                measures.setdefault(node.measure, len(measures))
+    if not measures:
+        raise InputError("the problem holds no integral of a Measure")
+    variables = {v for measure in measures for v in measure.set.variables}
+    for symbol in variables.intersection(reader.variables):
+        raise InputError(f"{symbol} is both a scalar unknown and a variable of a set")
+
+    def form(larger: Any, smaller: Any = 0) -> Form:
+        parts = (_linear(as_expression(e), measures, reader, variables) for e in (larger, smaller))
+        return total([next(parts), {k: -p for k, p in next(parts).items()}])
+
+    matrices = [(eq, tuple(tuple(form(*e) for e in row) for row in rows)) for _, eq, rows in found]
+    program = Program(
+        regions=tuple(measure.set._symbolic for measure in measures),
+        objective=form(objective) if sign > 0 else form(0, objective),
+        equalities=tuple(matrix[0][0] for is_equality, matrix in matrices if is_equality),
+        inequalities=tuple(matrix for is_equality, matrix in matrices if not is_equality),
+        scalars=len(reader.variables),
+    )
+    return Model(tuple(measures), reader.variables, program, sign)
+
+
+def _linear(node: Any, measures: dict[Measure, int], scalars: Reader, variables: set[Any]) -> Form:
+    """Read an expression that is affine in the integrals and in the scalars."""
+    if isinstance(node, Integral):
+        return {measures[node.measure]: node.polynomial}
+    if not node.has(Integral):
+        for symbol in variables & node.free_symbols:
+            raise InputError(f"{symbol} stands outside an integral in {brief(node)}")
+        p = scalars.read(node)
+        if p.degree > 1:
+            raise InputError(f"{brief(node)} is not linear in the scalar unknowns")
+        owners = {m: len(measures) + m[0] if m else ONE for m in p.terms}
+        return {ONE: Polynomial({}, p.origin)} | {
+            owners[m]: Polynomial.constant(c, p.origin) for m, c in p.terms.items()
+        }
+    if node.is_Add:
+        return total(_linear(term, measures, scalars, variables) for term in node.args)
+    inner: Sequence[Any] = [f for f in node.args if f.has(Integral)] if node.is_Mul else ()
+    if len(inner) == 1:
+        rest = sympy.Mul(*(f for f in node.args if f is not inner[0]))
+        factor = _linear(rest, measures, scalars, variables)
+        if set(factor) == {ONE}:
+            form = _linear(inner[0], measures, scalars, variables)
+            return {owner: factor[ONE] * p for owner, p in form.items()}
+    raise InputError(f"{brief(node)} is not linear in the integrals and the scalar unknowns")

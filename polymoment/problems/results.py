@@ -1,0 +1,184 @@
+"""What the solving calls return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from typing import Any
+
+from polymoment.algebra.monomials import Floats
+from polymoment.notebook import table_html
+from polymoment.problems.atomic import AtomicMeasure
+from polymoment.problems.certificate import Certificate
+from polymoment.problems.modelling import Measure
+from polymoment.reporting import Step, steps_html
+
+
+class Status(StrEnum):
+    """The outcome of an optimisation. All but "undecided" come with checked evidence."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    UNDECIDED = "undecided"
+
+
+class MeasureStatus(StrEnum):
+    """The outcome of a moment problem. All but "undecided" come with checked evidence."""
+
+    MEASURE = "measure"
+    NO_MEASURE = "no_measure"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """What every result has.
+
+    Attributes
+    ----------
+    reason
+        What the status rests on; for "undecided", what stopped the search and what to try.
+    steps
+        The relaxations that were solved, with their bounds and ranks.
+    """
+
+    status: Any
+    reason: str
+    steps: tuple[Step, ...] = ()
+    certificate: Certificate | None = None
+
+    def _summary(self) -> dict[str, Any]:
+        shown = {f.name: getattr(self, f.name) for f in fields(self) if f.metadata.get("shown")}
+        reason = {"reason": self.reason} if self.status == "undecided" else {}
+        return {
+            "status": str(self.status),
+            **{k: v for k, v in shown.items() if v is not None},
+        } | reason
+
+    def __repr__(self) -> str:
+        parts = (
+            f"{name}={value:.10g}" if isinstance(value, float) else f"{name}={value!r}"
+            for name, value in self._summary().items()
+        )
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    def _details(self) -> str:
+        return ""
+
+    def _repr_html_(self) -> str:
+        rows = list((self._summary() | {"reason": self.reason}).items())
+        return table_html(type(self).__name__, rows) + self._details() + steps_html(self.steps)
+
+
+def _shown(**options: Any) -> Any:
+    return field(metadata={"shown": True}, **options)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class OptimizationResult(Result):
+    """The answer of :func:`minimize` or :func:`maximize`.
+
+    Attributes
+    ----------
+    lower_bound, upper_bound
+        The optimum lies between them. One comes from the certificate and the other from a
+        feasible point; each is infinite where nothing is known.
+    minimizers
+        One global optimizer per row; empty unless the status is "optimal".
+    complete
+        Whether a flat moment matrix shows that there are no other optimizers.
+    best_point
+        The best feasible point found, whatever the status.
+    curve
+        For "unbounded": expressions in ``t`` that are feasible for all large t, and along
+        which the objective improves without limit.
+    """
+
+    status: Status
+    lower_bound: float = _shown()
+    upper_bound: float = _shown()
+    minimizers: Floats
+    variables: tuple[Any, ...]
+    complete: bool = False
+    best_point: Floats | None = None
+    curve: tuple[Any, ...] | None = None
+
+    @property
+    def maximizers(self) -> Floats:
+        """The same as ``minimizers``, under the name that suits :func:`maximize`."""
+        return self.minimizers
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"points": len(self.minimizers)}
+
+    def _details(self) -> str:
+        rows = self.minimizers.tolist()
+        return table_html("Optimizers", rows, self.variables) if rows else ""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MomentResult(Result):
+    """The answer of :meth:`MomentProblem.solve`.
+
+    Attributes
+    ----------
+    lower_bound, upper_bound
+        The optimum lies between them; each is infinite where nothing is known.
+    measures, scalars
+        The best feasible point found, by :class:`Measure` and by symbol; empty if there is none.
+    """
+
+    status: Status
+    lower_bound: float = _shown()
+    upper_bound: float = _shown()
+    measures: dict[Measure, AtomicMeasure] = field(default_factory=dict)
+    scalars: dict[Any, float] = field(default_factory=dict)
+
+    def _details(self) -> str:
+        return "".join(measure._repr_html_() for measure in self.measures.values())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MeasureResult(Result):
+    """The answer of :func:`find_measure`.
+
+    Attributes
+    ----------
+    residual
+        The largest absolute error of the measure's integrals.
+    separator
+        A combination of the given polynomials that is nonnegative on K, while the same
+        combination of their values is negative.
+    """
+
+    status: MeasureStatus
+    measure: AtomicMeasure | None = _shown(default=None)
+    residual: float | None = _shown(default=None)
+    separator: Any = None
+
+    def _details(self) -> str:
+        return "" if self.measure is None else self.measure._repr_html_()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NearestResult(Result):
+    """The answer of :func:`nearest_measure`.
+
+    Attributes
+    ----------
+    moments
+        The measure's values of the given polynomials.
+    distance
+        Their Euclidean distance from the given values; infinite if no measure was found.
+    lower_bound
+        No measure on K is nearer than this.
+    """
+
+    status: Status
+    distance: float = _shown()
+    lower_bound: float = _shown()
+    measure: AtomicMeasure | None = _shown(default=None)
+    moments: dict[Any, float] | None = None
+
+    _details = MeasureResult._details

@@ -1,0 +1,219 @@
+"""Moment sequences as numbers, as symbols and as PICOS expressions, on one sparse map."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import sympy
+
+from polymoment.algebra.frame import Frame
+from polymoment.algebra.maps import Block, Column, MapBuilder, localizing_block
+from polymoment.algebra.monomials import Floats, Monomial, graded, monomials_up_to, to_exponents
+from polymoment.algebra.polynomial import UNIT, Origin, Polynomial, entries, half_degree
+from polymoment.algebra.sets import PSD, SemialgebraicSet
+from polymoment.algebra.spread import frame_from_moments
+from polymoment.algebra.symbolic import Reader, brief, numeric, write_number
+from polymoment.errors import InputError
+from polymoment.measures.extraction import MomentMatrices
+from polymoment.measures.rank import Flatness, RankRule
+from polymoment.measures.table import MomentTable, evaluate
+from polymoment.settings import require_integer
+
+#: With more variables, a moment's symbol names its monomial instead of listing exponents.
+LISTED_EXPONENTS = 12
+
+
+def moment_symbol(name: str, monomial: Monomial, reader: Reader) -> Any:
+    """Return the symbol y_alpha."""
+    if len(reader.variables) > LISTED_EXPONENTS:
+        return sympy.Symbol(
+            f"{name}_{{{' '.join(str(reader.variables[i]) for i in monomial) or 1}}}"
+        )
+    exponents = to_exponents(monomial, len(reader.variables))
+    return sympy.Symbol(f"{name}_" + ("," * (max(exponents) > 9)).join(map(str, exponents)))
+
+
+def symbolic_matrix(block: Block, value: Callable[[Column], Any]) -> Any:
+    """Write a block as a sympy matrix, given what each moment is to be shown as."""
+    builder = MapBuilder(symbolic=True)
+    labels = builder.add_block(block)
+    columns, rows, place, coefficients = builder.triplets()
+    origin = max((p.origin for r in block.generator for f in r for p in f.values()), default=0)
+    shown = cache(lambda j: value(columns[j]))
+    terms: list[list[Any]] = [[] for _ in range(builder.height)]
+    for row, j, c in zip(rows.tolist(), place.tolist(), coefficients):
+        terms[row].append(write_number(c, Origin(origin)) * shown(j))
+    distinct = [sympy.Add(*parts) for parts in terms]
+    return sympy.Matrix([[distinct[k] for k in row] for row in labels.tolist()])
+
+
+class Moments:
+    """What all moment sequences offer; each kind returns its own kind of entries."""
+
+    def __init__(self, variables: Iterable[Any]) -> None:
+        self._reader = Reader(variables)
+
+    def _render(self, block: Block) -> Any:
+        raise NotImplementedError
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        """The variables, in order."""
+        return self._reader.variables
+
+    def basis(self, order: int) -> list[Any]:
+        """List the monomials of degree at most ``order``, in graded lexicographic order."""
+        return list(map(self._reader.monomial, self._basis(order)))
+
+    def _basis(self, order: int) -> list[Monomial]:
+        return monomials_up_to(range(len(self.variables)), require_integer("order", order, 0))
+
+    def riesz(self, polynomial: Any) -> Any:
+        """Return L(p), the sum of p_alpha y_alpha. ``y[p]`` is the same."""
+        return self._render(localizing_block([[self._reader.read(polynomial)]], [()]))[0, 0]
+
+    __getitem__ = riesz
+
+    def moment_matrix(self, order: int) -> Any:
+        """Return M_k, with entries L(u v) for the monomials of degree at most k."""
+        return self._render(localizing_block([[UNIT]], self._basis(order)))
+
+    def localizing_matrix(self, g: Any, order: int) -> Any:
+        """Return L_g^(k), with entries L(g u v) up to degree 2k; g may be a symmetric matrix."""
+        rows = PSD(g).matrix.tolist() if isinstance(g, sympy.MatrixBase) else [[g]]
+        matrix = tuple(tuple(map(self._reader.read, row)) for row in rows)
+        degree = require_integer("order", order, half_degree(entries(matrix)))
+        basis = self._basis(degree - half_degree(entries(matrix)))
+        return self._render(localizing_block(matrix, basis))
+
+
+class SymbolicMoments(Moments):
+    """The sequence of the symbols y_alpha.
+
+    >>> x = sympy.Symbol("x")
+    >>> SymbolicMoments([x]).localizing_matrix(1 - x**2, order=1)
+    Matrix([[y_0 - y_2]])
+    """
+
+    def __init__(self, variables: Iterable[Any], name: str = "y") -> None:
+        super().__init__(variables)
+        self._name = name
+
+    def _render(self, block: Block) -> Any:
+        return symbolic_matrix(block, lambda c: moment_symbol(self._name, c[1], self._reader))
+
+
+class MomentSequence(Moments):
+    """Numerical moments on any finite set of monomials.
+
+    Parameters
+    ----------
+    moments
+        Values by monomial, or by tuple of exponents.
+
+    Examples
+    --------
+    >>> x = sympy.Symbol("x")
+    >>> y = MomentSequence({1: 1, x: 0, x**2: 4, x**3: 0, x**4: 16}, [x])
+    >>> y.riesz((x - 1) ** 2), y.flatness().ranks
+    (5.0, (1, 2, 2))
+    """
+
+    def __init__(self, moments: Mapping[Any, Any], variables: Iterable[Any]) -> None:
+        super().__init__(variables)
+        given, origin = {}, Origin.EXACT
+        for key, p, value in read_moments(moments, self._reader):
+            if list(p.terms.values()) != [1]:
+                raise InputError(f"{brief(key)} is not a monomial")
+            given[next(iter(p.terms))] = value.terms.get((), Fraction(0))
+            origin = max(origin, value.origin)
+        n, degree = len(self.variables), max(map(len, given))
+        self._frame, self._origin = Frame.identity(n), origin
+        self._table = MomentTable(n, degree, {m: float(v) for m, v in given.items()})
+        self._given: dict[Monomial, Fraction] | None = given
+
+    @classmethod
+    def _computed(cls, table: MomentTable, frame: Frame, reader: Reader) -> MomentSequence:
+        """Wrap a solver's moments, which stay in the frame they were computed in."""
+        sequence = cls.__new__(cls)
+        sequence._reader, sequence._table, sequence._frame = reader, table, frame
+        sequence._origin, sequence._given = Origin.FLOAT, None
+        return sequence
+
+    def _value(self, monomial: Monomial) -> float:
+        return self._table.integral(self._frame.to_local(Polynomial.monomial(monomial)))
+
+    def _render(self, block: Block) -> Floats:
+        def value(monomial: Monomial) -> float:
+            if math.isnan(found := self._value(monomial)):
+                raise InputError(f"the moment of {self._reader.monomial(monomial)} is not known")
+            return found
+
+        return evaluate(numeric_block(block), value)
+
+    def riesz(self, polynomial: Any) -> float:
+        """Return L(p), the sum of p_alpha y_alpha. ``y[p]`` is the same."""
+        return float(super().riesz(polynomial))
+
+    __getitem__ = riesz
+
+    def as_dict(self) -> dict[Any, float]:
+        """Return the known moments by monomial, as :func:`find_measure` takes them."""
+        values = {m: self._value(m) for m in sorted(self._table.values, key=graded)}
+        return {self._reader.monomial(m): v for m, v in values.items() if not math.isnan(v)}
+
+    def flatness(self, K: SemialgebraicSet | None = None, rule: RankRule | None = None) -> Flatness:
+        """Compare the ranks of the moment matrices, with the shift that K needs.
+
+        This tests ranks only; :func:`find_measure` also checks that a measure exists.
+        """
+        table = self._table
+        if self._given is not None:
+            frame = frame_from_moments(self._given, self._frame, self._origin is not Origin.FLOAT)
+            table = MomentTable(table.n, table.degree, moments_in_frame(self._given, frame))
+        return MomentMatrices(table).flatness(1 if K is None else K.shift, rule)
+
+    def __repr__(self) -> str:
+        count, degree = len(self._table.values), self._table.degree
+        return f"MomentSequence({count} moments of degree <= {degree} in {brief(self.variables)})"
+
+
+def numeric_block(block: Block) -> Block:
+    """Turn a block's symbolic coefficients into numbers."""
+    rows = ([{k: numeric(p) for k, p in form.items()} for form in row] for row in block.generator)
+    return replace(block, generator=tuple(map(tuple, rows)))
+
+
+def moments_in_frame(known: Mapping[Monomial, Fraction], frame: Frame) -> dict[Monomial, float]:
+    """Carry exact moments into a frame, where all those that it takes are known."""
+    images = {m: frame.to_user(Polynomial.monomial(m)).terms for m in known}
+    return {
+        m: float(sum(c * known[w] for w, c in terms.items()))
+        for m, terms in images.items()
+        if all(w in known for w in terms)
+    }
+
+
+def read_moments(moments: Any, reader: Reader) -> list[tuple[Any, Polynomial, Polynomial]]:
+    """Read {polynomial: value} as triples of the key, its polynomial and a constant."""
+    if isinstance(moments, MomentSequence):
+        moments = moments.as_dict()
+    if not isinstance(moments, Mapping) or not moments:
+        raise InputError(f"give the moments as a dict {{polynomial: value}}, not {brief(moments)}")
+    found = []
+    for key, value in moments.items():
+        try:
+            constant = numeric(reader.read(value))
+        except InputError as error:
+            raise InputError(f"the value of the moment {brief(key)}: {error}") from None
+        if constant.degree:
+            raise InputError(
+                f"the value of the moment {brief(key)} is not a number: {brief(value)}"
+            )
+        found.append((key, numeric(reader.read(key)), constant))
+    return found

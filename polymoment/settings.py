@@ -1,0 +1,80 @@
+"""The limits that every solving call takes."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from polymoment.assembly.memory import MEMORY_LIMIT
+from polymoment.errors import InputError
+from polymoment.solvers.registry import choose
+
+TIME_LIMIT = 60.0
+
+
+def require_integer(name: str, value: Any, least: int) -> int:
+    """Return an argument that must be an integer of at least the given value."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+    return int(value)
+
+
+def require_tolerance(value: Any) -> float:
+    """Return a ``tol`` argument."""
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
+        raise InputError(f"tol must be a number between 0 and 1, not {value!r}")
+    return float(value)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The validated limits of one call. The clock starts when the object is made.
+
+    Attributes
+    ----------
+    solver
+        One of :func:`available_solvers`; None takes MOSEK if it is licensed, else CVXOPT.
+    max_order
+        The highest relaxation order; None goes a few orders past the lowest.
+    time_limit
+        Seconds for the whole call; None for no limit.
+    seed
+        Fixes every random choice, so that the same input gives the same output.
+    memory_limit
+        Bytes that one relaxation may need, by its estimate.
+    """
+
+    solver: str | None = None
+    max_order: int | None = None
+    time_limit: float | None = TIME_LIMIT
+    seed: int = 0
+    memory_limit: float = MEMORY_LIMIT
+    _start: float = field(default_factory=time.monotonic, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.solver is not None:
+            choose(self.solver)
+        if self.max_order is not None:
+            require_integer("max_order", self.max_order, 1)
+        require_integer("seed", self.seed, 0)
+        seconds = math.inf if self.time_limit is None else self.time_limit
+        for name, value in (("time_limit", seconds), ("memory_limit", self.memory_limit)):
+            if not isinstance(value, numbers.Real) or not float(value) >= 0:
+                raise InputError(f"{name} must be a nonnegative number, not {value!r}")
+
+    @property
+    def deadline(self) -> float:
+        """When the time is up, on the clock of ``time.monotonic``."""
+        return math.inf if self.time_limit is None else self._start + self.time_limit
+
+    @property
+    def remaining(self) -> float:
+        """The seconds left; zero once the time is up."""
+        return max(0.0, self.deadline - time.monotonic())
+
+    def orders(self, lowest: int, extra: int) -> range:
+        """Return the orders to try: up to ``max_order``, or else ``extra`` past the lowest."""
+        return range(lowest, (lowest + extra if self.max_order is None else self.max_order) + 1)

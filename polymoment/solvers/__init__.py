@@ -1,0 +1,1 @@
+"""Stage 3: hand a semidefinite program to a solver. Nothing here is taken as evidence."""

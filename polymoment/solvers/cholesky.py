@@ -1,0 +1,60 @@
+"""Solve with a positive semidefinite matrix that rounding may have made singular."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+from scipy.sparse.linalg import splu
+
+from polymoment.algebra.monomials import Floats
+from polymoment.solvers.threads import all_threads
+
+Solve = Callable[[Floats], Floats]
+
+#: Relative increases of the diagonal, tried in turn until a factorization succeeds.
+SHIFTS = (0.0, 1e-14, 1e-12, 1e-10, 1e-7)
+#: From this order on, a Cholesky factorization gains from more than one thread.
+THREADED_ORDER = 2000
+
+
+def factorize(form: Callable[[], Any], shifts: tuple[float, ...] = SHIFTS) -> tuple[Solve, float]:
+    """Factor ``form()``; return the solver and the smallest pivot relative to its diagonal entry.
+
+    The factor overwrites the matrix, which is formed anew if a shift is needed. Raises
+    ``ArithmeticError`` if no shift helps.
+    """
+    for shift in shifts:
+        H = form()
+        diagonal = H.diagonal().copy()
+        if not np.isfinite(diagonal).all():
+            break
+        added = np.where(diagonal > 0, shift * diagonal, 1.0)
+        found = (_sparse if sparse.issparse(H) else _dense)(H, added)
+        if found is not None:
+            return found[0], float((found[1] / (diagonal + added)).min())
+        del H
+    raise ArithmeticError("the Schur complement is not positive definite")
+
+
+def _dense(H: Floats, added: Floats) -> tuple[Solve, Floats] | None:
+    H[np.diag_indices_from(H)] += added
+    with all_threads() if len(H) >= THREADED_ORDER else nullcontext():
+        L, failed = lapack.dpotrf(H.T, lower=1, overwrite_a=1, clean=0)
+    if failed:
+        return None
+    return lambda b: blas.dtrsv(L, blas.dtrsv(L, b, lower=1), lower=1, trans=1), L.diagonal() ** 2
+
+
+def _sparse(H: Any, added: Floats) -> tuple[Solve, Floats] | None:
+    matrix = sparse.csc_array(H + sparse.diags_array(added))
+    try:
+        lu = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return None
+    pivots = lu.U.diagonal()[lu.perm_c]
+    return (lu.solve, pivots) if (pivots > 0).all() else None

@@ -1,0 +1,68 @@
+"""Scale a program, hand it to a solver, and undo the scaling."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from polymoment.assembly.sdp import SDP
+from polymoment.solvers import cvxopt_backend
+from polymoment.solvers.outcome import TARGET_ACCURACY, Outcome, SolverStatus
+from polymoment.solvers.registry import choose
+from polymoment.solvers.threads import single_thread
+
+
+def solve_sdp(
+    sdp: SDP, solver: str | None, deadline: float, accuracy: float = TARGET_ACCURACY
+) -> Outcome:
+    """Solve a program. A solver's failure is a status, never an exception."""
+    name = choose(solver)
+    if time.monotonic() > deadline:
+        return Outcome(SolverStatus.TIME_LIMIT)
+    if not (np.isfinite(sdp.cost).all() and np.isfinite(sdp.rows.data).all()):
+        return Outcome(SolverStatus.FAILED, message="the coefficients overflow")
+    if not sdp.variables:
+        return _without_unknowns(sdp, accuracy)
+    if (abs(sdp.rows).sum(axis=0)[1:] == 0).any():
+        # Only the objective can keep an unknown that no block holds.
+        return Outcome(SolverStatus.UNBOUNDED)
+    rows = sparse.diags_array(1 / sdp.block_scales.repeat(np.diff(sdp.starts))) @ sdp.rows
+    size = float(abs(rows[:, [0]]).max()) or 1.0
+    weight = float(np.abs(sdp.cost[1:]).max()) or 1.0
+    units = np.append(1.0, np.full(sdp.variables, size))
+    rows = sparse.csr_array(rows @ sparse.diags_array(units / size))
+    scaled = SDP(np.append(0.0, sdp.cost[1:] / weight), rows, sdp.labels)
+    outcome = _run(scaled, name, deadline, accuracy)
+    if solver is None and name != "cvxopt" and outcome.status is SolverStatus.FAILED:
+        outcome = _run(scaled, "cvxopt", deadline, accuracy)
+    point, duals = outcome.point, outcome.duals
+    if not all(np.isfinite(a).all() for a in [*(duals or []), point] if a is not None):
+        return Outcome(SolverStatus.FAILED, message=f"{name} returned numbers that are not finite")
+    if duals is not None:
+        duals = [Z * (weight / scale) for Z, scale in zip(duals, sdp.block_scales)]
+    return replace(outcome, point=None if point is None else point * units, duals=duals)
+
+
+def _run(sdp: SDP, name: str, deadline: float, accuracy: float) -> Outcome:
+    if name != "cvxopt":
+        from polymoment.solvers import picos_backend
+
+        return picos_backend.solve(sdp, name, deadline, accuracy)
+    with single_thread(), np.errstate(all="ignore"):
+        return cvxopt_backend.solve(sdp, deadline, accuracy)
+
+
+def _without_unknowns(sdp: SDP, accuracy: float) -> Outcome:
+    """Decide a program whose blocks are constant by their eigenvalues."""
+    matrices = sdp.matrices(np.ones(1))
+    duals = [np.zeros_like(M) for M in matrices]
+    size = float(np.abs(sdp.rows.data).max(initial=0.0))
+    for k, M in enumerate(matrices):
+        values, vectors = np.linalg.eigh(M)
+        if values[0] < -accuracy * size:
+            duals[k] = np.outer(vectors[:, 0], vectors[:, 0])
+            return Outcome(SolverStatus.INFEASIBLE, None, duals)
+    return Outcome(SolverStatus.OPTIMAL, np.ones(1), duals)

@@ -1,0 +1,58 @@
+"""Which solvers can run here."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+from functools import cache
+from pathlib import Path
+
+from polymoment.errors import SolverUnavailableError
+
+#: The solvers of PICOS that take semidefinite programs.
+SDP_SOLVERS = ("cvxopt", "mosek", "mskfsn", "qics", "smcp")
+
+
+@cache
+def _mosek_fault() -> str | None:
+    """Say why MOSEK cannot run. PICOS lists it whenever it imports, licence or not."""
+    if importlib.util.find_spec("mosek") is None:
+        return "MOSEK is not installed: install the extra 'mosek'"
+    try:
+        import mosek
+
+        with mosek.Env() as environment:
+            environment.checkoutlicense(mosek.feature.pts)
+    except Exception as error:
+        return f"MOSEK is installed but has no working licence ({error})"
+    return None
+
+
+def _fault(name: str) -> str | None:
+    if name == "cvxopt":
+        return None
+    if name in ("mosek", "mskfsn"):
+        return _mosek_fault()
+    import picos
+
+    if name not in SDP_SOLVERS:
+        return f"{name!r} is not a semidefinite solver of PICOS ({', '.join(SDP_SOLVERS)})"
+    return None if name in picos.available_solvers() else f"{name} is not installed"
+
+
+def available_solvers() -> list[str]:
+    """List the names that ``solver=`` accepts on this machine."""
+    return [name for name in SDP_SOLVERS if _fault(name) is None]
+
+
+def choose(name: str | None) -> str:
+    """Check a solver's name, or pick the default: MOSEK if licensed, and else CVXOPT."""
+    if name is None:
+        # Looking for the licence first spares everyone else the import of MOSEK.
+        home = Path(os.path.expanduser("~"), "mosek", "mosek.lic")
+        offered = "MOSEKLM_LICENSE_FILE" in os.environ or os.path.exists(home)
+        return "mosek" if offered and _mosek_fault() is None else "cvxopt"
+    name = str(name).lower()
+    if fault := _fault(name):
+        raise SolverUnavailableError(f"{fault}; leave solver= out to use CVXOPT")
+    return name
