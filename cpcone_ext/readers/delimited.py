@@ -29,7 +29,7 @@ _RULE = re.compile(r"[\s|+:]*[-=_#]{3}[-=_#\s|+:]*")
 _TRAILING_COMMENT = re.compile(rf"(?<=[0-9.])[,;]?\s+(?:#{_NOT_EXCEL_ERROR}|(?:%|//) *[^\W\d])")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _SCALE = re.compile(r"\s*1\.0+e([+-][0-9]{1,3})\s*\*\s*")
-_OTHER_SCALE = re.compile(r"\s*(?:[-+.0-9][-+.0-9eE^/]*\s*[*x\xd7]\s*$|Common scale factor)")
+_OTHER_SCALE = re.compile(r"\s*+(?:\S*[0-9]\s*[*\xd7]\s*$|Common scale factor)")
 _WRAPPED = re.compile(r"\s*Columns? [0-9]+(?: (?:through|and|to) [0-9]+)?:?\s*")
 _BORDERS = re.compile("[\u239b-\u23a6]")  # the tall brackets of sympy's pretty printer
 

@@ -32,7 +32,8 @@ _BEFORE = re.compile(
     r"|(?<![\\\w])[^\W\d]{2,}[^\n\\*]*\n)\s*\Z"
 )
 _AFTER = re.compile(
-    r"\s*(?:\Z|[,.;$=]|\\\]|\\\\|\\(?:end|label|caption|tag|in|succeq|nonumber)\b)|[ ]*\n\s*[^\W\d]{2}"
+    r"\s*(?:\Z|[,.;$=]|\\\]|\\\\|\\(?:end|label|caption|tag|in|succeq|nonumber)\b)"
+    r"|[ ]*\n\s*[^\W\d]{2}"
 )
 
 

@@ -64,12 +64,14 @@ def find_layout(rows: list[Row], spaced: bool, numeric_labels: bool) -> Layout:
     firsts = _first_column(body)
     if header is None:
         header = next((row for row in reversed(above) if _lists(row, firsts)), None)
-        if len(body) == 1 and len(body[0].cells) == 1:
-            header = None
+        if above and above[-1] is not header:
+            _check_title(above[-1], body, labelled)
     confirmed = header is not None
-    if above and not confirmed:
-        _check_title(above[-1], body, labelled)
-        header = above[-1] if _is_header(above[-1], body, labelled, spaced) else None
+    if not confirmed:
+        # Of two lines of labels the second gives units. With spaces, the first may be a title.
+        lines = above[-1:] if spaced else above[-2:]
+        if lines and _is_header(lines[-1], body, spaced):
+            header = lines[0] if len(filled(lines[0])) == len(filled(lines[-1])) else lines[-1]
     if not labelled and max(len(row.cells) for row in body) == len(body) + 1:
         numbered = counts(firsts, 0) and len(body) > 1
         numbered = numbered or (header is not None and (counts(firsts, 0) or counts(firsts, 1)))
@@ -159,7 +161,7 @@ def _starts_with_header(body: list[Row], labelled: bool, forced: bool) -> bool:
 def _check_title(line: Row, body: list[Row], labelled: bool) -> None:
     """Refuse a line above the entries that fits there as a mistyped row."""
     cells, width = filled(line), len(filled(body[0]))
-    shrinking = len(body) == 1 or len(filled(body[1])) == width - 1
+    shrinking = width <= 1 + labelled if len(body) == 1 else len(filled(body[1])) == width - 1
     one_short = width == len(body) + 1 + labelled
     if (
         (shrinking or one_short)
@@ -171,7 +173,7 @@ def _check_title(line: Row, body: list[Row], labelled: bool) -> None:
         )
 
 
-def _is_header(line: Row, body: list[Row], labelled: bool, spaced: bool) -> bool:
+def _is_header(line: Row, body: list[Row], spaced: bool) -> bool:
     """Tell column labels from a title, when the labels of the rows do not settle it."""
     words, order = [str(cell) for cell in filled(line)], len(body)
     if len(words) < 2 or any(map(is_number, words)):

@@ -36,7 +36,7 @@ _SUFFIX = re.compile(r"(?:[\s)\];,]|(?:dtype|shape)\s*=\s*[\w.'\"]+)*+")
 # R prints its labels as [,1] and [1,], which open nothing.
 _OPENING = re.compile(
     r"(?:\[(?!\d+,\]|\d+\][=:])|\{|(?<![\w)])\((?=\s*[(\[]))[\s\[{(]{0,200}+"
-    r"(?:[-+\u2212\u2013.\d\"']|[\w.]+[(\[]|(?i:nan|inf|null|none|true|false)\b)"
+    r"(?:[-+\u2212\u2013.\d\"']|[\w.]+[(\[]|(?i:nan|inf|infinity|null|none|true|false)\b)"
 )
 _TOKEN = re.compile(
     r"""[^\S\n]*+(?:
@@ -60,7 +60,7 @@ def find_literal(code: str) -> int | None:
     """Return where a matrix opens in uncommented text, or None if the text is a table."""
     for match in _OPENING.finditer(code, 0, PROBE):
         before = code[code.rfind("\n", 0, match.start()) + 1 : match.start()]
-        if before.endswith("MatrixForm"):
+        if before.endswith("MatrixForm") and match[0].startswith("[{"):
             return match.start() + 1
         # A title or a label may hold brackets too, as in "Example 2 of [14]" or "x[1]".
         alone = re.match(r"\[\w+\]|\{\w+\}|\[\d+-\d+\]", code[match.start() :][:PROBE])

@@ -21,6 +21,7 @@ _UNREADABLE = {
     (b"\xd0\xcf\x11\xe0",): "an .xls or encrypted workbook; save it as plain .xlsx or as CSV",
     (b"\x89HDF",): "an HDF5 file; save the matrix as .npy, or as .mat with the flag -v7",
 }
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # left by copying from Markdown
 
 
 def load_matrix(
@@ -83,7 +84,7 @@ def _read(content: str | bytes, name: str, options: Options, encoding: str | Non
     if isinstance(content, bytes) and (parsed := _read_binary(content, name, options)):
         return parsed
     text, guessed = decode(content, encoding)
-    parsed = _read_text(text, options)
+    parsed = _read_text(_FENCE.sub("", text) if "```" in text else text, options)
     for label in parsed.labels or ():
         if guessed and not label.isascii():
             raise InputError(

@@ -15,9 +15,11 @@ _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
     | dict.fromkeys("\xa0\u2009\u202f", " ")
     | {"\u2019": "'", "\u2044": "/", "\xd7": "*"}
+    | {chr(0xFEE0 + ord(c)): c for c in "0123456789+.,/"}  # the full-width forms
 )
 _MANTISSA = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _PLAIN = re.compile(rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,2}})?")
+_PLAIN_ROW = re.compile(rf"(?:{_PLAIN.pattern}\0)*+")
 _SCIENTIFIC = re.compile(
     rf"({_MANTISSA})(?:`[0-9.`]*)?"  # Mathematica marks precision with backquotes
     r"(?:(?:[eEdD]|\*\^| ?(?:\*|\\times|\\cdot) ?10\^)([+-]?[0-9]+|\{[+-]?[0-9]+\}))?"
@@ -33,7 +35,7 @@ _QUOTIENTS = [
     )
 ]
 _WRAPPED = re.compile(
-    r"(?:\w+\.)?(?:Fraction|Rational|Decimal|Integer|mpf|float(?:32|64))\((['\"]?)([^()'\"]+)\1\)"
+    r"(?:\w+\.)?(?:Fraction|Rational|Decimal|Integer|mpf|float(?:32|64))\((['\"]?)([^(),'\"]+)\1\)"
     r"|(?:np|numpy)\.u?int[0-9]+\(([+-]?[0-9]+)\)"
 )
 #: For each decimal mark, a number whose thousands are separated.
@@ -159,6 +161,12 @@ def decimal_mark(rows: list[Row], semicolons: bool) -> str:
 
 def parse_row(row: Row, mark: str) -> list[Number | None]:
     """Return the numbers of a row, with None for a blank."""
+    texts = [cell for cell in row.cells if isinstance(cell, str) and len(cell) <= MAX_DIGITS]
+    # One match for a whole row saves most of the time on large files.
+    joined = "\0".join([*texts, ""])
+    whole = len(texts) == len(row.cells) == joined.count("\0")
+    if mark == "." and whole and _PLAIN_ROW.fullmatch(joined):
+        return [int(text) if text.lstrip("+-").isdigit() else Decimal(text) for text in texts]
     numbers = [parse_number(c, mark) if isinstance(c, str) else c for c in row.cells]
     for number, cell in zip(numbers, row.cells):
         if number is None and cell != "":

@@ -97,7 +97,8 @@ def _gap(entries: list[list[Any]], places: list[str], sizes: list[int]) -> Input
     """Blame the first row that departs from the nearest acceptable shape."""
     n = len(entries)
     usual = Counter(map(len, entries)).most_common(1)[0][0]
-    shapes = [[n] * n, [usual] * n, list(range(1, n + 1)), list(range(n, 0, -1))]
+    shapes = [[n] * n, [usual] * n, list(range(1, n + 1))]
+    shapes += [list(range(n, 0, -1))] if n > 2 else []
     shape = max(shapes, key=lambda shape: sum(a == b for a, b in zip(shape, sizes)))
     for row, place, size, expected in zip(entries, places, sizes, shape):
         if size != expected and size < len(row) == expected:
