@@ -7,7 +7,7 @@ import struct
 import warnings
 import zipfile
 import zlib
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -80,10 +80,13 @@ def _sparse_npz(archive: zipfile.ZipFile) -> Parsed:
     return _dense(load_npz(archive.fp))
 
 
-def _dense(matrix: object) -> Parsed:
+def _dense(matrix: Any) -> Parsed:
     # scipy trusts the indices of a compressed sparse matrix unless it is asked to check them.
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
+        # That check passes over a matrix whose last offset says that it is empty.
+        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+            raise InputError("the sparse matrix is damaged: its offsets decrease")
     return Parsed(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
 
 

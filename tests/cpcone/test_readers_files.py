@@ -128,6 +128,13 @@ def test_a_wrong_type_code_does_not_reach_scipy():
         load_matrix(io.BytesIO(data))
 
 
+def test_damaged_sparse_offsets_do_not_reach_scipy(tmp_path):
+    parts = {"data": [1.0], "indices": [0], "indptr": [0, 10**6, 0]}
+    np.savez(tmp_path / "a.npz", format=b"csr", shape=[2, 2], **parts)
+    with pytest.raises(InputError, match="damaged"):
+        load_matrix(tmp_path / "a.npz")
+
+
 def test_declared_orders_are_refused_before_allocation(tmp_path):
     huge = scipy.sparse.coo_matrix((10**5, 10**5))
     scipy.sparse.save_npz(tmp_path / "a.npz", huge)
