@@ -58,8 +58,12 @@ class SymmetricMatrix:
     @cached_property
     def entries(self) -> NDArray[Any]:
         """The entries as an array of ``Fraction``; a float counts as the number it stores."""
-        source = self.values if self._exact is None else self._exact
-        return np.array([[Fraction(v) for v in row] for row in source.tolist()], dtype=object)
+        rows = self._given.tolist()
+        return np.array([[Fraction(v) for v in row] for row in rows], dtype=object)
+
+    @property
+    def _given(self) -> NDArray[Any]:
+        return self.values if self._exact is None else self._exact
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,5 +1,5 @@
 from .algebra.sets import PSD, SemialgebraicSet
-from .certificates.rounding import weighted_squares
+from .certificates.squares import negative_direction, weighted_squares
 from .errors import (
     CertificateError,
     InputError,
@@ -82,6 +82,7 @@ __all__ = [
     "maximize",
     "minimize",
     "nearest_measure",
+    "negative_direction",
     "progress",
     "relaxation",
     "single_thread",

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -30,6 +29,7 @@ from polymoment.certificates.identity import (
     multiplied,
     total,
 )
+from polymoment.certificates.squares import weighted_squares
 from polymoment.solvers.driver import solve_sdp
 
 #: The accuracy asked of the solver for the inner point.
@@ -149,27 +149,3 @@ def _nearest(system: list[dict[int, Fraction]], guess: Floats, free: int) -> lis
         error = matrix @ np.append(guess, 1.0)
         guess[:count] -= lsmr(matrix[:, :count], error, 0, 0, 0, 0, LSMR_STEPS)[0]
     return [Fraction(v) for v in guess.tolist()]
-
-
-def weighted_squares(gram: Any) -> list[Square] | None:
-    """Write a rational matrix as a sum of w v v' with w > 0, or return None if it is not PSD.
-
-    >>> [(str(w), list(map(str, v))) for w, v in weighted_squares([[2, 1], [1, 1]])]
-    [('2', ['1', '1/2']), ('1/2', ['0', '1'])]
-    """
-    from flint import fmpq
-
-    rest = [[fmpq(v.numerator, v.denominator) for v in map(Fraction, row)] for row in gram]
-    squares: list[Square] = []
-    for k, row in enumerate(rest):
-        if row[k] < 0 or (row[k] == 0 and any(row[k:])):
-            return None
-        if row[k] == 0:
-            continue
-        vector = [fmpq(0)] * k + [v / row[k] for v in row[k:]]
-        for i in range(k + 1, len(rest)):
-            if row[i]:
-                rest[i][i:] = [a - row[i] * b for a, b in zip(rest[i][i:], vector[i:])]
-        weight, *entries = (Fraction(int(v.p), int(v.q)) for v in (row[k], *vector))
-        squares.append((weight, entries))
-    return squares

@@ -1,0 +1,101 @@
+"""Nonnegative factors of a chosen length, or short ones."""
+
+from __future__ import annotations
+
+import numbers
+from typing import Any
+
+import polymoment as pm
+from cpcone_ext import options
+from cpcone_ext.classification import classify
+from cpcone_ext.factors import columns as tidy
+from cpcone_ext.factors import shortening
+from cpcone_ext.factors.search import CONVERGED, FactorSearch
+from cpcone_ext.matrix import as_matrix
+from cpcone_ext.options import MEMORY_LIMIT, TIME_LIMIT
+from cpcone_ext.results import Factorization
+from cpcone_ext.scaling import Scaled
+
+import numpy as np
+
+#: A shorter factor may have this many times the residual of the first, or of a converged one.
+LOOSER = 4
+
+
+def factorize(
+    A: Any,
+    columns: int | None = None,
+    *,
+    form: str = "standard",
+    tol: float | None = None,
+    solver: str | None = None,
+    max_order: int | None = None,
+    time_limit: float | None = TIME_LIMIT,
+    seed: int = 0,
+    memory_limit: float = MEMORY_LIMIT,
+) -> Factorization:
+    """Find a nonnegative B with A = B B', and bounds on the least number of columns.
+
+    Parameters
+    ----------
+    columns
+        The number of columns wanted; by default, as few as the search can reach.
+    form
+        ``"dickinson"`` or ``"dur-still"`` return the factor of an interior matrix in that form
+        (see :func:`classify`), without shortening it.
+    tol, solver, max_order, time_limit, seed, memory_limit
+        As in :func:`classify`.
+
+    Examples
+    --------
+    >>> factorize([[2, 1, 1], [1, 2, 1], [1, 1, 2]])
+    Factorization(columns=3, cp_rank_lower=3, cp_rank_upper=3)
+    """
+    settings, matrix = pm.Settings(solver, max_order, time_limit, seed, memory_limit), as_matrix(A)
+    n, longest = len(matrix), len(matrix) * (len(matrix) + 1) // 2 + 1
+    if columns is not None:
+        whole = isinstance(columns, numbers.Integral) and not isinstance(columns, bool)
+        if not whole or not 1 <= columns <= max(longest, 10**6 // n):
+            raise pm.InputError(
+                f"columns must be a positive integer ({longest} always suffice), not {columns!r}"
+            )
+        if form != "standard":
+            raise pm.InputError("give columns or form, not both")
+    limits: dict[str, Any] = {"solver": solver, "max_order": max_order, "seed": seed}
+    limits |= {"time_limit": settings.remaining, "memory_limit": memory_limit}
+    verdict = classify(matrix, tol=tol, form="standard" if form == "dickinson" else form, **limits)
+    scaled = Scaled.of(matrix)
+    error = min(verdict.tol, LOOSER * max(CONVERGED, verdict.residual or 0.0))
+    edges = matrix.values > 0 if matrix.kind == "rational" else scaled.values > 0
+    clear = matrix.kind == "rational" or not (edges & (scaled.values <= error)).any()
+    B, known, reason = None, None, f"there is no factor to show: {verdict.reason}"
+    with options.threads(n):
+        least = shortening.cp_rank_bound(scaled.values, edges & clear, error)
+        if verdict.factor is not None:
+            known = verdict.factor / scaled.units[:, None]
+            search = FactorSearch(scaled.values, np.random.default_rng(seed), settings.deadline)
+            if form != "standard":
+                B = known if verdict.verdict == "interior" else None
+                reason = (
+                    f"the form {form!r} needs an interior matrix; this one is {verdict.verdict}"
+                )
+            elif columns is None:
+                B = known = shortening.shortest(search, known, least, error)
+            elif columns < least:
+                reason = f"no factor has fewer than {least} columns"
+            else:
+                found = shortening.of_length(
+                    search, known, columns, error, shortening.THOROUGH_TRIES
+                )
+                reason = f"no factor with {columns} columns was found, though one may exist"
+                if found is not None:
+                    B, known = shortening.padded(found, columns), found
+    return Factorization(
+        factor=None if B is None else B * scaled.units[:, None],
+        residual=None if B is None else tidy.residual(scaled.values, B),
+        cp_rank_lower=least if known is None else min(least, known.shape[1]),
+        cp_rank_upper=None if known is None else known.shape[1],
+        classification=verdict,
+        reason=reason if B is None else "the factor is nonnegative, and its product was checked",
+        labels=matrix.labels,
+    )

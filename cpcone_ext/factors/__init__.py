@@ -1,0 +1,1 @@
+"""Nonnegative factors B of a scaled matrix T = B B': finding, shortening and making exact."""

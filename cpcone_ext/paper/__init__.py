@@ -1,0 +1,1 @@
+"""Zhou and Fan, "Interiors of completely positive cones", section by section."""

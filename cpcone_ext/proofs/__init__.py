@@ -1,0 +1,1 @@
+"""Certificates in rational arithmetic. Nothing here searches, and nothing here is trusted."""

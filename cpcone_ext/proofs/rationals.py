@@ -1,0 +1,54 @@
+"""Pass between floats and exact rationals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from cpcone_ext.matrix import Floats, SymmetricMatrix
+from cpcone_ext.proofs.statements import Rational, Table
+
+
+def rational(value: Any) -> Rational:
+    """Return the exact value of an integer, a fraction, a decimal or a float."""
+    return value if isinstance(value, fmpq) else fmpq(*value.as_integer_ratio())
+
+
+def vector(values: Iterable[Any]) -> list[Rational]:
+    """Convert each entry."""
+    return list(map(rational, values.tolist() if isinstance(values, np.ndarray) else values))
+
+
+def table(rows: Iterable[Iterable[Any]]) -> list[list[Rational]]:
+    """Convert each row."""
+    return list(map(vector, rows))
+
+
+def entries(matrix: SymmetricMatrix) -> list[list[Rational]]:
+    """Return a matrix exactly as it was given."""
+    return table(matrix._given)
+
+
+def floats(values: Table | Iterable[Rational]) -> Floats:
+    """Round a vector or a table to floats."""
+    return np.array(values, dtype=object).astype(float)
+
+
+def simple(value: float, denominator: int) -> Rational:
+    """Return the nearest fraction whose denominator is at most the given one."""
+    return rational(Fraction(value).limit_denominator(denominator))
+
+
+def power_of_two(values: Floats) -> Floats:
+    """Return for each positive value the power of two between half of it and it."""
+    return np.ldexp(0.5, np.frexp(values)[1])
+
+
+def shortened(values: Floats, error: Floats | float) -> Floats:
+    """Drop the binary digits that move an entry by less than ``error``, for shorter fractions."""
+    step = power_of_two(np.maximum(error, np.finfo(float).tiny))
+    return np.round(values / step) * step

@@ -1,0 +1,71 @@
+"""What a certificate consists of. Every number is a rational (``flint.fmpq``)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Rational = Any
+#: A monomial as the sorted numbers of its variables: x0^2 x3 is (0, 0, 3).
+Word = tuple[int, ...]
+Polynomial = dict[Word, Rational]
+Table = Sequence[Sequence[Rational]]
+
+CLAIMS = ("outside", "boundary", "interior", "copositive", "not_copositive")
+#: Supports are enumerated up to this order; there are at most 2^16 of them.
+MAX_ENUMERATED = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Columns:
+    """The matrix sum of w b b' over weights w and vectors b, which are zero outside ``rows``."""
+
+    rows: Sequence[int]
+    weights: Sequence[Rational]
+    vectors: Table
+
+
+@dataclass(frozen=True, slots=True)
+class Squares:
+    """The monomial ``times``, times the sum of w q^2; each vector gives a q on ``basis``."""
+
+    times: Word
+    basis: Sequence[Word]
+    weights: Sequence[Rational]
+    vectors: Table
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """The proof that a principal block Y is copositive, in variables numbered within the block.
+
+    It is the identity  (sum of x)^level x'Yx = squares + sphere (x'x - 1) + remainder, with a
+    remainder that is plainly nonnegative. A ``level`` of None asks for enumeration instead.
+    """
+
+    rows: Sequence[int]
+    level: int | None = 0
+    squares: Sequence[Squares] = ()
+    sphere: Mapping[Word, Rational] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Copositive:
+    """The matrix with entries scale_i scale_j form_ij on ``rows``, and proofs for its parts."""
+
+    rows: Sequence[int]
+    scale: Sequence[Rational]
+    form: Table
+    parts: Sequence[Part]
+
+
+@dataclass(frozen=True, slots=True)
+class Proof:
+    """A claim about a matrix, with its evidence. A ``tolerance`` of zero makes the claim exact."""
+
+    claim: str
+    matrix: Table
+    factorization: Sequence[Columns] = ()
+    witness: Copositive | None = None
+    tolerance: Rational = 0

@@ -1,0 +1,183 @@
+"""Proofs as versioned JSON. Reading checks every shape and evaluates nothing."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import re
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from cpcone_ext.proofs.statements import (
+    CLAIMS,
+    MAX_ENUMERATED,
+    Columns,
+    Copositive,
+    Part,
+    Proof,
+    Rational,
+    Squares,
+    Table,
+    Word,
+)
+from polymoment import CertificateError
+
+FORMAT, VERSION = "cpcone-certificate", 1
+#: Characters in one number, and terms in one identity, past which a file is refused.
+MAX_DIGITS, MAX_TERMS = 100_000, 20_000_000
+#: The highest level of an identity, and the highest degree of a monomial in it.
+MAX_DEGREE = 40
+_NUMBER = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
+
+
+def dumps(proof: Proof) -> str:
+    """Write a proof, one top-level field a line."""
+    witness = proof.witness and {
+        "rows": list(proof.witness.rows),
+        "scale": list(map(str, proof.witness.scale)),
+        "form": _texts(proof.witness.form),
+        "parts": list(map(_part_fields, proof.witness.parts)),
+    }
+    fields = {
+        "format": FORMAT,
+        "version": VERSION,
+        "claim": proof.claim,
+        "tolerance": str(proof.tolerance),
+        "matrix": _texts(proof.matrix),
+        "factorization": [{"rows": list(t.rows), **_sum_fields(t)} for t in proof.factorization],
+        "witness": witness,
+    }
+    fields["sha256"] = checksum(fields)
+    return "{\n" + ",\n".join(f'"{key}": {_compact(v)}' for key, v in fields.items()) + "\n}\n"
+
+
+def checksum(fields: dict[str, Any]) -> str:
+    """Hash all fields but the checksum, as compact JSON with sorted keys."""
+    content = {key: value for key, value in fields.items() if key != "sha256"}
+    return hashlib.sha256(_compact(content).encode()).hexdigest()
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"))
+
+
+def _texts(rows: Table) -> list[list[str]]:
+    return [list(map(str, row)) for row in rows]
+
+
+def _sum_fields(term: Columns | Squares) -> dict[str, Any]:
+    return {"weights": list(map(str, term.weights)), "vectors": _texts(term.vectors)}
+
+
+def _part_fields(part: Part) -> dict[str, Any]:
+    return {
+        "rows": list(part.rows),
+        "level": part.level,
+        "squares": [{"times": s.times, "basis": s.basis, **_sum_fields(s)} for s in part.squares],
+        "sphere": [{"monomial": word, "coefficient": str(c)} for word, c in part.sphere.items()],
+    }
+
+
+def loads(text: str | bytes) -> tuple[Proof, bool]:
+    """Read a proof; also tell whether its checksum shows it unchanged since it was written."""
+    try:
+        fields = json.loads(text)
+        if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+            raise CertificateError(f'not a certificate: "format" is not "{FORMAT}"')
+        if type(version := fields.get("version")) is not int or version != VERSION:
+            raise CertificateError(
+                f"the certificate has version {version!r:.20}, but this release reads version "
+                f"{VERSION}; upgrade polymoment"
+            )
+        return _proof(fields), _field(fields, "sha256") == checksum(fields)
+    except (ValueError, RecursionError) as error:
+        raise CertificateError(f"not a certificate: the file is not valid JSON ({error})") from None
+
+
+def _require(condition: object, fault: str) -> None:
+    if not condition:
+        raise CertificateError(f"the certificate is malformed: {fault}")
+
+
+def _field(record: Any, key: str) -> Any:
+    _require(isinstance(record, dict) and key in record, f'a field "{key}" is missing')
+    return record[key]
+
+
+def _list(record: Any, key: str, length: int | None = None) -> list[Any]:
+    value = _field(record, key)
+    _require(isinstance(value, list), f'"{key}" is not a list')
+    _require(length in (None, len(value)), f'"{key}" should have {length} entries')
+    return value
+
+
+def _number(text: Any) -> Rational:
+    found = isinstance(text, str) and len(text) <= MAX_DIGITS and _NUMBER.fullmatch(text)
+    if not found:
+        raise CertificateError(
+            f"the certificate is malformed: {text!r:.40} is not a fraction in quotes "
+            f"of at most {MAX_DIGITS} characters"
+        )
+    return fmpq(fmpz(found[1]), fmpz(found[2] or 1))
+
+
+def _table(record: Any, key: str, height: int, width: int) -> Table:
+    rows = _list(record, key, height)
+    fits = rows and width and all(isinstance(row, list) and len(row) == width for row in rows)
+    _require(fits, f'"{key}" is not a nonempty table of {width} columns')
+    return [list(map(_number, row)) for row in rows]
+
+
+def _word(letters: Any, n: int, longest: int = MAX_DEGREE) -> Word:
+    valid = isinstance(letters, list) and all(type(i) is int and 0 <= i < n for i in letters)
+    _require(valid and len(letters) <= longest, f"a list is not one of indices below {n}")
+    return tuple(letters)
+
+
+def _rows(record: Any, n: int) -> Word:
+    rows = _word(_field(record, "rows"), n, n)
+    _require(0 < len(rows) == len(set(rows)), '"rows" is empty or repeats a row')
+    return rows
+
+
+def _sum(record: Any, width: int) -> tuple[list[Rational], Table]:
+    weights = list(map(_number, _list(record, "weights")))
+    return weights, _table(record, "vectors", len(weights), width)
+
+
+def _proof(fields: dict[str, Any]) -> Proof:
+    claim, n = _field(fields, "claim"), len(_list(fields, "matrix"))
+    _require(claim in CLAIMS, f'"claim" is not one of {", ".join(CLAIMS)}')
+    matrix, tolerance = _table(fields, "matrix", n, n), _number(_field(fields, "tolerance"))
+    terms = []
+    for record in _list(fields, "factorization"):
+        rows = _rows(record, n)
+        terms.append(Columns(rows, *_sum(record, len(rows))))
+    witness = None
+    if (record := _field(fields, "witness")) is not None:
+        k = len(rows := _rows(record, n))
+        scale, form = list(map(_number, _list(record, "scale", k))), _table(record, "form", k, k)
+        witness = Copositive(rows, scale, form, [_part(p, k) for p in _list(record, "parts")])
+    return Proof(claim, matrix, terms, witness, tolerance)
+
+
+def _part(record: Any, order: int) -> Part:
+    n, level = len(rows := _rows(record, order)), _field(record, "level")
+    squares = []
+    for entry in _list(record, "squares"):
+        basis = [_word(letters, n) for letters in _list(entry, "basis")]
+        squares.append(Squares(_word(_field(entry, "times"), n), basis, *_sum(entry, len(basis))))
+    sphere = {
+        _word(_field(term, "monomial"), n): _number(_field(term, "coefficient"))
+        for term in _list(record, "sphere")
+    }
+    if level is None:
+        _require(n <= MAX_ENUMERATED, f"enumeration is limited to order {MAX_ENUMERATED}")
+    else:
+        _require(type(level) is int and 0 <= level <= MAX_DEGREE, '"level" is not a small integer')
+        terms = n * (math.comb(n + level, level + 1) + len(sphere)) * bool(level or sphere)
+        terms += sum(len(s.basis) ** 2 for s in squares if len(s.basis) > n)
+        _require(terms <= MAX_TERMS, f"an identity has more than {MAX_TERMS} terms")
+    return Part(rows, level, squares, sphere)
