@@ -120,8 +120,13 @@ def _by_moments(inquiry: Inquiry, dickinson: bool, direction: Any) -> Classifica
     result = conclude(inquiry)
     if result.is_cp and (B := algorithm.factor(result.residual or 0.0)) is not None:
         result = with_factor(result, inquiry.scaled, B)
-    C = algorithm.direction.values
     if result.witness is not None and result.verdict == "outside":
         result = replace(result, witness=algorithm.normalised(result.witness))
     weights, atoms = algorithm.atoms if result.is_cp else (None, None)
-    return replace(result, margin=algorithm.margin, direction=C, weights=weights, atoms=atoms)
+    return replace(
+        result,
+        margin=algorithm.margin,
+        direction=algorithm.direction.values,
+        weights=weights,
+        atoms=atoms,
+    )

@@ -70,7 +70,8 @@ def _proof(
     elif factor is not None:
         terms = rounded_terms(scaled, factor.columns, EPSILON)
     matrix = rationals.entries(scaled.matrix)
-    return Proof(claim, matrix, terms, witness and witness.proof(), rationals.rational(tolerance))
+    copositive = None if witness is None else witness.proof()
+    return Proof(claim, matrix, terms, copositive, rationals.rational(tolerance))
 
 
 def _exact_boundary(inquiry: Inquiry) -> Proof | None:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import numbers
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import picos
 
 import polymoment as pm
-from cpcone_ext.options import MEMORY_LIMIT
+from cpcone_ext.options import MEMORY_LIMIT, integer
 from cpcone_ext.witnesses.parrilo import cone
 
 
@@ -70,8 +69,7 @@ def add_copositive_constraint(
 
 
 def _checked(X: Any, level: Any) -> tuple[Any, int]:
-    if isinstance(level, bool) or not isinstance(level, numbers.Integral) or int(level) < 0:
-        raise pm.InputError(f"level must be a nonnegative integer, not {level!r}")
+    integer("level", level, 0)
     if not isinstance(X, picos.expressions.AffineExpression):
         raise pm.InputError(f"X must be a real affine PICOS expression, not {type(X).__name__}")
     if not X.square or not X.hermitian:

@@ -27,7 +27,7 @@ from cpcone_ext.proofs.statements import (
 from cpcone_ext.proofs.verify import identity_holds, violating_vector
 from cpcone_ext.relaxed import LARGE, MAX_CLIQUES, MAX_LEVEL
 from cpcone_ext.results import Copositivity, CopositivityStatus
-from cpcone_ext.scaling import Scaled
+from cpcone_ext.scaling import LARGEST_SCALED, Scaled
 from cpcone_ext.witnesses import parrilo, rounding
 
 #: The default ``tol``: floats that are copositive but for rounding count as copositive.
@@ -121,7 +121,7 @@ class _Search:
 
     def __init__(self, Y: Any, settings: pm.Settings) -> None:
         self.Y, self.settings, self.rng = Y, settings, np.random.default_rng(settings.seed)
-        bound = fmpq(10) ** 30
+        bound: Rational = rationals.rational(LARGEST_SCALED)
         self.values = rationals.floats(np.clip(Y, -bound, bound))
 
     def run(self) -> list[Part] | Vector | None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import numbers
 from typing import Any
+
+import numpy as np
 
 import polymoment as pm
 from cpcone_ext import options
@@ -16,10 +17,10 @@ from cpcone_ext.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.results import Factorization
 from cpcone_ext.scaling import Scaled
 
-import numpy as np
-
 #: A shorter factor may have this many times the residual of the first, or of a converged one.
 LOOSER = 4
+#: A factor is padded to more columns than it can need only up to this many entries.
+MAX_PADDED_ENTRIES = 10**6
 
 
 def factorize(
@@ -54,11 +55,8 @@ def factorize(
     settings, matrix = pm.Settings(solver, max_order, time_limit, seed, memory_limit), as_matrix(A)
     n, longest = len(matrix), len(matrix) * (len(matrix) + 1) // 2 + 1
     if columns is not None:
-        whole = isinstance(columns, numbers.Integral) and not isinstance(columns, bool)
-        if not whole or not 1 <= columns <= max(longest, 10**6 // n):
-            raise pm.InputError(
-                f"columns must be a positive integer ({longest} always suffice), not {columns!r}"
-            )
+        if options.integer("columns", columns, 1) > max(longest, MAX_PADDED_ENTRIES // n):
+            raise pm.InputError(f"{columns} columns are too many: {longest} always suffice")
         if form != "standard":
             raise pm.InputError("give columns or form, not both")
     limits: dict[str, Any] = {"solver": solver, "max_order": max_order, "seed": seed}

@@ -54,15 +54,16 @@ def maximal_cliques(graph: Ints, limit: int) -> list[list[int]] | None:
 
 
 def random_cover(graph: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """Return random maximal cliques as columns: enough to hold every edge, and ``count`` or more."""
-    n, cliques = len(graph), []
+    """Return random maximal cliques as columns: ``count`` or more, which hold every edge."""
+    n = len(graph)
+    cliques: list[Ints] = []
     uses = np.where(graph | np.eye(n, dtype=bool), 0.0, np.inf)
     for _ in range(count + n * n):
         if len(cliques) >= count and uses.min() > 0:
             break
         rarest = np.flatnonzero(uses.ravel() == uses.min())
         members = sorted(set(divmod(int(rng.choice(rarest)), n)))
-        free = graph[members].all(axis=0)
+        free: Ints = np.asarray(graph[members].all(axis=0))
         for k in rng.permutation(np.flatnonzero(free)):
             if free[k]:
                 members.append(k)

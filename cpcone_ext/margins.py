@@ -140,7 +140,7 @@ class _Bracket:
         self.offer(inquiry.witness)
         found = inquiry.inner or inquiry.factor
         if found and inquiry.has_factor and inquiry.verdict != "outside" and value <= self.upper:
-            self.lower, self.rigorous = value, found.lower > rounding
+            self.lower, self.rigorous = value, bool(found.lower > rounding)
             self.factor = found.whole() * scaled.units[:, None]
         return not self.lower < value <= self.upper
 

@@ -127,7 +127,7 @@ def as_matrix(data: Any, labels: tuple[str, ...] | None = None, name: str = "A")
         values = np.where(unequal, values / 2 + values.T / 2, values)
     else:
         for i, j in np.argwhere(np.triu(unequal)):
-            exact[i, j] = exact[j, i] = (Fraction(exact[i, j]) + Fraction(exact[j, i])) / 2
+            exact[i, j] = exact[j, i] = sum(map(Fraction, exact[[i, j], [j, i]])) / 2
             values[i, j] = values[j, i] = float(exact[i, j])
     values.flags.writeable = False
     return SymmetricMatrix(values, kind, labels, min(rounding, MAX_PRINTING_ERROR), exact)
@@ -196,7 +196,8 @@ def _number(entry: Any, where: str) -> Fraction | Decimal | float:
 
 def _out_of_range(where: str) -> InputError:
     return InputError(
-        f"{where} is outside the range {1 / LARGEST_ENTRY:g} to {LARGEST_ENTRY:g}; rescale the matrix"
+        f"{where} is outside the range {1 / LARGEST_ENTRY:g} to {LARGEST_ENTRY:g}; "
+        "rescale the matrix"
     )
 
 

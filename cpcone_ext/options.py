@@ -35,6 +35,13 @@ def default_tolerance(matrix: SymmetricMatrix, least: float = TOLERANCE) -> floa
     return max(least, float(f"{ROUNDING_ALLOWANCE * matrix.rounding:.1e}"))
 
 
+def integer(name: str, value: Any, least: int) -> int:
+    """Return an argument that must be an integer of at least the given value."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise pm.InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+    return int(value)
+
+
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
     """Return an argument that must be one of some words."""
     if not isinstance(value, str) or value not in allowed:

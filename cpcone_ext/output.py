@@ -30,3 +30,12 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
+
+
+def make_folder(path: str | os.PathLike[str]) -> Path:
+    """Create a folder unless it exists."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot use {os.fspath(path)} as a folder: {error.strerror}") from None
+    return Path(path)

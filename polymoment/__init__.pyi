@@ -9,6 +9,7 @@ from .errors import (
 )
 from .measures.rank import Flatness, GapRank, RelativeRank, flat_order
 from .notebook import table_html
+from .plots import plot_atoms, plot_axes, plot_bounds, plot_singular_values
 from .problems.atomic import AtomicMeasure
 from .problems.certificate import Certificate
 from .problems.existence import find_measure
@@ -83,6 +84,10 @@ __all__ = [
     "minimize",
     "nearest_measure",
     "negative_direction",
+    "plot_atoms",
+    "plot_axes",
+    "plot_bounds",
+    "plot_singular_values",
     "progress",
     "relaxation",
     "single_thread",

@@ -79,7 +79,7 @@ def _direct(B: Floats, free: Ints, right: Floats, damping: float) -> Floats:
     upper, place, pairs, weight = _layout(len(B))
     rows = weight[:, :, None] * free[:, None, :] * B
     shares = rows @ rows.swapaxes(1, 2)
-    normal = np.bincount(pairs, shares.ravel(), len(upper) ** 2).reshape(len(upper), -1)
+    normal: Ints = np.bincount(pairs, shares.ravel(), len(upper) ** 2).reshape(len(upper), -1)
     normal.flat[:: len(upper) + 1] += damping
     _, solution, failed = lapack.dposv(normal.T, (right / weight).flat[upper], overwrite_a=1)
     return 0 * right if failed else solution[place] * weight

@@ -12,12 +12,13 @@ from cpcone_ext.factors import columns as tidy
 from cpcone_ext.factors.descent import descend
 from cpcone_ext.factors.search import PATIENT_WINDOW, REWEIGHTED_ORDER, FactorSearch
 from cpcone_ext.matrix import Floats
+from cpcone_ext.scaling import Ints
 
 #: Starts tried for one length: when it was asked for, and on the way to a short factor.
 THOROUGH_TRIES, QUICK_TRIES = 60, 6
 
 
-def cp_rank_bound(values: Floats, nonzero: Floats, error: float) -> int:
+def cp_rank_bound(values: Floats, nonzero: Ints, error: float) -> int:
     """Bound the columns of any factor from below, by the rank and by the graph's cliques.
 
     An eigenvalue counts only if entries that are off by ``error`` could not have made it.

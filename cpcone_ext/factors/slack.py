@@ -63,7 +63,7 @@ def least_slack(n: int) -> float:
 
 
 def rounded_terms(scaled: Scaled, columns: Floats, error: float) -> list[Columns]:
-    """Return a factor in the matrix's own units, in fractions that move its product by ``error``."""
+    """Round a factor to fractions in the matrix's own units; its product moves by ``error``."""
     units = scaled.units[:, None]
     step = error / (4 * math.sqrt(columns.shape[1] + 1))
     vectors = rationals.table(rationals.shortened(units * columns, units * step).T)

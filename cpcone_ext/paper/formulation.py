@@ -75,8 +75,8 @@ def checked_basis(basis: Any, c: list[Fraction]) -> list[Vector]:
     p_0, vectors = leading_vector(c), []
     for i, row in enumerate(rows, start=1):
         products = [a * b for a, b in zip(row, c)]
-        size = max(map(abs, row)) * max(map(abs, c))
-        if abs(overlap := sum(products)) > BASIS_ACCURACY * size:
+        size = max(abs(v) for v in row) * max(abs(v) for v in c)
+        if abs(overlap := Fraction(sum(products))) > BASIS_ACCURACY * size:
             raise pm.InputError(
                 f"p_{i} is not orthogonal to c: their product is {float(overlap):g}"
             )

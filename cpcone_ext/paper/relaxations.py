@@ -110,7 +110,7 @@ class Relaxation:
         return sympy.Matrix([p.get(k, 0) for k in range(len(self._a))])
 
     def _margin(self, value: float) -> float:
-        """Turn the objective's value into lambda, by (3.14) for (P3^k)."""
+        """Turn the objective's value into lambda: for (P3^k), that is p_0'a - <p_0, z>."""
         return value if self.formulation == "P2" else float(_dot(self._p_0, self._a)) - value
 
     @property
@@ -202,7 +202,7 @@ class Solution:
 
     @property
     def margin(self) -> float:
-        """The solver's lambda^{*,k} in A's units: minus infinity if infeasible, NaN if it failed."""
+        """The solver's lambda^{*,k} in A's units; -inf if infeasible, NaN if it failed."""
         value = self._relaxation._margin(self.moment_solution.value)
         return -math.inf if self.status == "infeasible" else value
 
@@ -213,7 +213,7 @@ class Solution:
 
     @cached_property
     def witness(self) -> Floats | None:
-        """The dual solution as a matrix X of (D1), proved copositive; <C, X> is 1 or, for a ray, 0."""
+        """The dual as a matrix X of (D1), proved copositive; <C, X> is 1 or, for a ray, 0."""
         ones = np.ones(self._relaxation._n)
         return None if (found := self._witness(ones)) is None else found[0].matrix(ones) * found[1]
 

@@ -68,8 +68,8 @@ def _lowest(scaled: Scaled, change: Callable[[Floats], Floats]) -> list[Rational
             size = max(abs(c) * d for c, d in zip(v, rationals.vector(scaled.units)))
             unit = fmpq(2) ** (size.q.bit_length() - size.p.bit_length())
             return [c * unit for c in v]
-    v = rationals.shortened(vectors[:, 0] / scaled.units, VECTOR_ACCURACY / scaled.units)
-    return rationals.vector(v)
+    lowest = rationals.shortened(vectors[:, 0] / scaled.units, VECTOR_ACCURACY / scaled.units)
+    return rationals.vector(lowest)
 
 
 def _nonnegative(form: Floats) -> list[Part]:

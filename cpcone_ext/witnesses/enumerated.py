@@ -38,7 +38,7 @@ def reconstructed(witness: Witness, scaled: Scaled) -> Witness | None:
     if len(rows) > MAX_ORDER:
         return None
     X = witness.matrix(np.ones(len(scaled)))[np.ix_(rows, rows)]
-    size, A = np.abs(X).max(), np.array(rationals.entries(scaled.matrix.principal(rows)))
+    size, A = np.abs(X).max(), np.array(rationals.entries(scaled.matrix.principal(rows)), object)
     limit = rationals.rational(max(witness.pairing(scaled.matrix.values)[1], 0.0) / size)
     scale = rationals.vector(rationals.power_of_two(np.full(len(rows), size**0.5)))
     for denominator in DENOMINATORS:

@@ -110,7 +110,7 @@ def identity(form: Floats, level: int, settings: pm.Settings) -> Part | None:
     mu = pm.Measure(space)
     normalised = sympy.Eq(mu(total), 1, evaluate=False)
     dual = _solve(pm.MomentProblem(minimize=mu(objective), subject_to=normalised), level, settings)
-    return dual and _part(dual, mu, range(len(form)), level, 1.0)
+    return None if dual is None else _part(dual, mu, range(len(form)), level, 1.0)
 
 
 def _solve(problem: pm.MomentProblem, level: int, settings: pm.Settings) -> pm.Certificate | None:

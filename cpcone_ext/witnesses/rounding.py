@@ -10,6 +10,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -53,7 +54,7 @@ def on_cliques(scale: Floats, form: Floats, parts: Sequence[Part]) -> Witness:
 
     Entries outside the cliques are set to the least value that lets the cliques decide.
     """
-    Y = np.array(rationals.table(rationals.shortened(form, GRID)))
+    Y: Any = np.array(rationals.table(rationals.shortened(form, GRID)))
     Y += _above(max(shortfall(Y[np.ix_(p.rows, p.rows)].tolist(), p) for p in parts))
     inside = np.zeros(form.shape, dtype=bool)
     for part in parts:

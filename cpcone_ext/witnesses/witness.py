@@ -11,7 +11,7 @@ import numpy as np
 
 from cpcone_ext.matrix import Floats, SymmetricMatrix
 from cpcone_ext.proofs import rationals
-from cpcone_ext.proofs.statements import Copositive, Rational
+from cpcone_ext.proofs.statements import Copositive, Part, Rational
 from cpcone_ext.scaling import EPSILON, Ints
 
 #: Bounds the rounding of one product of an entry, two scales and an entry of the form.
@@ -77,11 +77,13 @@ class Witness:
 
 
 def lazily(
-    rows: Ints, scale: list[Rational], form: Floats, prove: Callable[..., object]
+    rows: Ints, scale: list[Rational], form: Floats, prove: Callable[[Floats], list[Part]]
 ) -> Witness:
     """Defer ``prove(form)``, which lists the parts, for a form that floats hold exactly."""
     return Witness(rows, rationals.floats(scale), form, partial(_proved, scale, form, prove))
 
 
-def _proved(scale: list[Rational], form: Floats, prove: Callable[..., list]) -> Copositive:
+def _proved(
+    scale: list[Rational], form: Floats, prove: Callable[[Floats], list[Part]]
+) -> Copositive:
     return Copositive(range(len(form)), scale, rationals.table(form), prove(form))

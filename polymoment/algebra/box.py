@@ -72,7 +72,7 @@ def _ellipsoid(terms: Terms) -> dict[int, tuple[float, float]]:
     inverse = np.linalg.inv(Q)
     centre = inverse @ b / 2
     level = terms.get((), 0.0) + centre @ b / 2 * (1 + ROOT_SLACK)
-    radius = np.sqrt(max(level, 0.0) * inverse.diagonal())
+    radius = np.sqrt(max(float(level), 0.0) * inverse.diagonal())
     radius += ROOT_SLACK * (radius + np.abs(centre).max())
     return {i: (centre[k] - radius[k], centre[k] + radius[k]) for i, k in place.items()}
 

@@ -117,7 +117,8 @@ class Frame:
 
 def _balance(polynomials: Sequence[Polynomial], n: int) -> Floats:
     """Scales that make each polynomial's coefficients as equal as they can be, in logarithms."""
-    rows, columns, logs = [], [], []
+    rows, columns = [], []
+    logs: list[float] = []
     for k, p in enumerate(polynomials):
         for m, c in p.terms.items():
             rows += [len(logs)] * (len(m) + 1)

@@ -17,7 +17,7 @@ from polymoment.algebra.symbolic import Reader, brief, numeric, parameters
 from polymoment.errors import InputError
 
 #: The assumptions on a symbol that a closed set of real points can honour.
-_HONOURED = ({}, {"real": True}, {"complex": True}, {"finite": True}, {"extended_real": True})
+_HONOURED = [{}, *({fact: True} for fact in ("real", "complex", "finite", "extended_real"))]
 _SIGNS = {"nonnegative": sympy.GreaterThan, "nonpositive": sympy.LessThan}
 
 

@@ -54,8 +54,9 @@ def _estimate(y: dict[int, Fraction], exact: bool) -> tuple[float, float]:
                 terms = [
                     math.comb(degree, d) * y[d] * (-mean) ** (degree - d) for d in range(degree + 1)
                 ]
-                if abs(sum(terms)) > (not exact) * SIGNIFICANT * sum(map(abs, terms)):
-                    return float(mean), root(sum(terms) / y[0], degree)
+                central, size = Fraction(sum(terms)), sum(abs(term) for term in terms)
+                if abs(central) > (0 if exact else SIGNIFICANT * size):
+                    return float(mean), root(central / y[0], degree)
         if 2 in y or len(y) == 2:
             return float(mean), abs(float(mean)) * (2 in y)
     even = sorted(d for d in y if d % 2 == 0 and y[d])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -114,7 +115,7 @@ def assemble(program: Program, options: Options, deadline: float = math.inf) -> 
 
 def _dictionaries(matrix: Any) -> list[dict[int, float]]:
     ends, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
-    pairs = (zip(columns[a:b], values[a:b]) for a, b in zip(ends, ends[1:]))
+    pairs = (zip(columns[a:b], values[a:b]) for a, b in pairwise(ends))
     return [{j: v for j, v in row if v} for row in pairs]
 
 

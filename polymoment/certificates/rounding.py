@@ -124,7 +124,7 @@ def _round(
         found = weighted_squares(gram)
         if found is None:
             return None
-        lifted = [(w, list(np.dot(v, np.array(basis, dtype=object)))) for w, v in found]
+        lifted: list[Square] = [(w, list(v @ np.array(basis, dtype=object))) for w, v in found]
         squares.append((block, lifted))
     return squares, list(zip(values, equations))
 

@@ -12,7 +12,7 @@ from scipy import linalg
 
 from polymoment.algebra.evaluation import Constraints, PolynomialMap
 from polymoment.algebra.maps import ONE, Form
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.monomials import Floats, Ints
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.region import Region
 from polymoment.measures.extraction import Atoms
@@ -105,7 +105,7 @@ class Fitter:
 
     def _residual(
         self, atoms: list[Atoms], scalars: Floats, linear: Floats, stiffness: float
-    ) -> tuple[Floats, Floats]:
+    ) -> tuple[Floats, Ints]:
         """The residuals, and which of them the next step must heed."""
         values = linear @ np.append(1.0, scalars)
         parts, equalities = [], [self._is_equality]

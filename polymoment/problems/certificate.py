@@ -127,7 +127,7 @@ class Certificate:
 
     def identity(self, measure: Measure | None = None) -> Any:
         """Return the whole identity as an unevaluated sympy equation."""
-        terms = [*self.squares(measure), *self.equalities(measure)]
+        terms: list[Any] = [*self.squares(measure), *self.equalities(measure)]
         right = sympy.Add(*(t.expression for t in terms), self.residual(measure), evaluate=False)
         return sympy.Eq(self.polynomial(measure), right, evaluate=False)
 

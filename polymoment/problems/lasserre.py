@@ -81,7 +81,8 @@ class Search:
             rule,
         )
         self.region, self.rng = goal.K._region, np.random.default_rng(settings.seed)
-        self.parts = [goal.numerator, goal.denominator]
+        self.parts = goal.numerator, goal.denominator
+        self._cliques = variable_cliques(self.region, self.parts)
         self.frames = [Frame.fitting(self.region, self.parts, options.sparsity != "term")]
         self.points = Incumbents(self.region, goal.numerator, goal.denominator, self.frames[0])
         self.stop = Stop(settings, options.order)
@@ -137,8 +138,7 @@ class Search:
         return sum(math.comb(len(c) + 2 * options.order, len(c)) for c in cliques)
 
     def _schedule(self) -> Iterator[Options]:
-        """Yield the relaxations to try: sparse ones first, and dense ones as they are affordable."""
-        self._cliques = variable_cliques(self.region, self.parts)
+        """Yield the relaxations to try: sparse ones first, then dense ones if affordable."""
         postponed = []
         for order in self.stop.orders():
             chosen = replace(self.options, order=order)

@@ -128,7 +128,7 @@ class Relaxation:
 
     @cached_property
     def matrices(self) -> list[LabelledMatrix]:
-        """Each measure's moment and localizing matrices, then the inequalities between integrals."""
+        """The moment and localizing matrices, then the inequalities between integrals."""
         return inspection.textbook_matrices(self._model, self.order)
 
     @cached_property

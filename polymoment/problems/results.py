@@ -71,8 +71,8 @@ class Result:
         return table_html(type(self).__name__, rows) + self._details() + steps_html(self.steps)
 
 
-def _shown(**options: Any) -> Any:
-    return field(metadata={"shown": True}, **options)
+#: Marks the fields that ``repr`` shows.
+_SHOWN = {"shown": True}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -96,8 +96,8 @@ class OptimizationResult(Result):
     """
 
     status: Status
-    lower_bound: float = _shown()
-    upper_bound: float = _shown()
+    lower_bound: float = field(metadata=_SHOWN)
+    upper_bound: float = field(metadata=_SHOWN)
     minimizers: Floats
     variables: tuple[Any, ...]
     complete: bool = False
@@ -130,8 +130,8 @@ class MomentResult(Result):
     """
 
     status: Status
-    lower_bound: float = _shown()
-    upper_bound: float = _shown()
+    lower_bound: float = field(metadata=_SHOWN)
+    upper_bound: float = field(metadata=_SHOWN)
     measures: dict[Measure, AtomicMeasure] = field(default_factory=dict)
     scalars: dict[Any, float] = field(default_factory=dict)
 
@@ -153,8 +153,8 @@ class MeasureResult(Result):
     """
 
     status: MeasureStatus
-    measure: AtomicMeasure | None = _shown(default=None)
-    residual: float | None = _shown(default=None)
+    measure: AtomicMeasure | None = field(default=None, metadata=_SHOWN)
+    residual: float | None = field(default=None, metadata=_SHOWN)
     separator: Any = None
 
     def _details(self) -> str:
@@ -176,9 +176,9 @@ class NearestResult(Result):
     """
 
     status: Status
-    distance: float = _shown()
-    lower_bound: float = _shown()
-    measure: AtomicMeasure | None = _shown(default=None)
+    distance: float = field(metadata=_SHOWN)
+    lower_bound: float = field(metadata=_SHOWN)
+    measure: AtomicMeasure | None = field(default=None, metadata=_SHOWN)
     moments: dict[Any, float] | None = None
 
     _details = MeasureResult._details

@@ -72,7 +72,7 @@ def solve(sdp: SDP, deadline: float, accuracy: float) -> Outcome:
     """Solve a scaled program."""
     kkt = KKT(sdp)
     watch, message = _Watch(kkt, deadline), ""
-    options = {"show_progress": False, "maxiters": MAX_ITERATIONS, "refinement": 1}
+    options: dict[str, Any] = {"show_progress": False, "maxiters": MAX_ITERATIONS, "refinement": 1}
     options |= dict.fromkeys(("abstol", "reltol", "feastol"), accuracy)
     c, h = cvxopt.matrix(sdp.cost[1:]), cvxopt.matrix(kkt.h)
     try:

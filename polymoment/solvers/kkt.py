@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class KKT:
         sizes = [len(sdp.labels[k]) for k in self.blocks]
         self.dims = {"l": sizes.count(1), "q": [], "s": [s for s in sizes if s > 1]}
         ends = np.cumsum([0, *(p.size**2 * len(p.members) for p in patterns)])
-        self._slices = [slice(a, b) for a, b in zip(ends, ends[1:])]
+        self._slices = [slice(a, b) for a, b in pairwise(ends)]
         self._entry_rows = np.concatenate(
             [sdp.starts[k] + sdp.labels[k].ravel() for k in self.blocks]
         )

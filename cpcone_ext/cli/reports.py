@@ -1,0 +1,74 @@
+"""Each kind of result as text for a person."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cpcone_ext.cli.tables import as_text
+from cpcone_ext.matrix import Floats
+from cpcone_ext.results import Classification, Copositivity, Factorization, Margin, Result
+
+
+def headline(result: Classification) -> str:
+    """Give the verdict in one line."""
+    if result.verdict == "undecided":
+        return f"undecided: {result.reason}"
+    proof = "exact" if result.exact else f"numerical, to {result.tol:g}"
+    return f"{result.verdict} ({proof}; by {result.argument})"
+
+
+def _matrices(result: Result, full: bool, **arrays: Floats | None) -> Iterator[str]:
+    for name, array in arrays.items():
+        if array is not None:
+            yield as_text(name.replace("_", " "), array, result.labels, full)
+
+
+def classification(result: Classification, A: Floats, full: bool) -> Iterator[str]:
+    """Yield the verdict and its evidence."""
+    yield headline(result)
+    if result.verdict != "undecided":
+        yield f"  {result.reason[0].upper()}{result.reason[1:]}."
+    for step in result.steps:
+        yield f"  order {step.order}: lambda = {step.value:.7g}, ranks {step.ranks}, {step.status}"
+    if result.residual is not None:
+        yield f"  largest error of B B' at unit diagonal: {result.residual:.1e}"
+    if result.witness is not None:
+        yield f"  <A, X> = {float((A * result.witness).sum()) + 0.0:.7g}"
+    yield from _matrices(result, full, factor_B=result.factor, witness_X=result.witness)
+    if result.weights is not None and result.atoms is not None and len(result.weights):
+        yield f"  A = lambda C + sum of rho b b', with lambda = {result.margin:.7g}"
+        table = np.column_stack([result.weights, result.atoms])
+        yield as_text("each rho and its b", table, None, full)
+
+
+def margin(result: Margin, full: bool) -> Iterator[str]:
+    """Yield the bracket and the evidence for its two ends."""
+    bounds = f"margin between {result.lower!r} and {result.upper!r}"
+    if result.upper == -math.inf:
+        bounds = "no margin"
+    yield bounds if result.closed else f"undecided: {bounds}"
+    yield f"  {result.reason[0].upper()}{result.reason[1:]}."
+    if not result.rigorous:
+        yield "  The lower bound is numerical: the line A - lambda C misses the cone's interior."
+    arrays = {"factor of A - lower C": result.factor, "witness X": result.witness}
+    yield from _matrices(result, full, **arrays)
+
+
+def factorization(result: Factorization, full: bool) -> Iterator[str]:
+    """Yield the factor and the bounds on the cp-rank."""
+    yield f"no factor: {result.reason}" if result.factor is None else f"{result.columns} columns"
+    yield f"  verdict: {headline(result.classification)}"
+    if result.cp_rank_upper is not None:
+        yield f"  cp-rank between {result.cp_rank_lower} and {result.cp_rank_upper}"
+    if result.residual is not None:
+        yield f"  largest error of B B' at unit diagonal: {result.residual:.1e}"
+    yield from _matrices(result, full, factor_B=result.factor)
+
+
+def copositivity(result: Copositivity, full: bool) -> Iterator[str]:
+    """Yield the status, and any violating vector."""
+    yield f"{result.status.replace('_', ' ')}: {result.reason}"
+    yield from _matrices(result, full, x=None if result.vector is None else result.vector[:, None])

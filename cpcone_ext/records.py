@@ -1,0 +1,59 @@
+"""Results as plain JSON values: what ``--json`` prints, and what a batch keeps to resume from."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+import polymoment as pm
+from cpcone_ext.inquiry import Verdict
+from cpcone_ext.proofs.certificate import Certificate
+from cpcone_ext.results import Classification, Result
+
+FORMAT, VERSION = "cpcone-result", 1
+
+_ARRAYS = ("factor", "witness", "direction", "weights", "atoms")
+_NUMBERS = ("residual", "lower", "upper", "tol", "margin")
+
+
+def to_record(result: Result | None, **extra: Any) -> dict[str, Any]:
+    """Return a result's fields, without its certificate, after the given ones."""
+    return {"format": FORMAT, "version": VERSION, **extra, **(_plain(result) or {})}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        names = (f.name for f in fields(value) if f.name != "certificate")
+        return {name: _plain(getattr(value, name)) for name in names}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
+    if isinstance(value, tuple | list):
+        return list(map(_plain, value))
+    # JSON has no infinity. These three words are the ones that float() reads.
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def read_classification(record: dict[str, Any], certificate: Certificate | None) -> Classification:
+    """Undo :func:`to_record`; raises ``KeyError``, ``TypeError`` or ``ValueError`` if it cannot."""
+    if (record["format"], record["version"]) != (FORMAT, VERSION):
+        raise ValueError("not a result of a known version")
+    given = {f.name: record[f.name] for f in fields(Classification) if f.name != "certificate"}
+    for name, value in given.items():
+        if value is not None and name in _ARRAYS:
+            given[name] = np.array(value, dtype=float)
+        elif value is not None and name in _NUMBERS:
+            given[name] = float(value)
+    given["verdict"], given["steps"] = Verdict(given["verdict"]), tuple(map(_step, given["steps"]))
+    given["labels"] = given["labels"] and tuple(given["labels"])
+    return Classification(**given, certificate=certificate)
+
+
+def _step(record: dict[str, Any]) -> pm.Step:
+    if flatness := record["flatness"]:
+        spectra = tuple(map(np.array, flatness["singular_values"]))
+        flatness = pm.Flatness(tuple(flatness["ranks"]), spectra, flatness["shift"])
+    numbers: dict[str, Any] = {name: float(record[name]) for name in ("value", "bound")}
+    return pm.Step(**record | numbers | {"flatness": flatness})

@@ -1,0 +1,127 @@
+"""Pictures of results, with the extra ``plot``. Each function returns its matplotlib axes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from polymoment.algebra.monomials import Floats
+from polymoment.errors import InputError, PolymomentError
+from polymoment.measures.rank import Flatness
+
+if TYPE_CHECKING:
+    from polymoment.algebra.sets import SemialgebraicSet
+
+#: Points along each side of the grid on which a set is drawn.
+GRID = 300
+#: The share of its width that is added around a picture.
+BORDER = 0.15
+#: The area of the heaviest atom's marker, and the least of any.
+LARGEST_MARKER, SMALLEST_MARKER = 260.0, 14.0
+
+
+def plot_axes(ax: Any = None) -> Any:
+    """Return the given matplotlib axes, or new ones; say what to install if there can be none."""
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise PolymomentError("plots need matplotlib: install the extra 'plot'") from None
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def plot_singular_values(source: Any, ax: Any = None) -> Any:
+    """Draw the singular values of each moment matrix; those that count for its rank are filled.
+
+    ``source`` is a :class:`Flatness`, a :class:`Step`, or a result, whose last step is taken.
+    """
+    found = [getattr(s, "flatness", s) for s in getattr(source, "steps", [source])]
+    flatness = next((f() if callable(f) else f for f in reversed(found) if f is not None), None)
+    if not isinstance(flatness, Flatness):
+        raise InputError("there are no ranks to draw: no relaxation was solved")
+    ax = plot_axes(ax)
+    floor = np.finfo(float).eps * max(v.max() for v in flatness.singular_values) or 1.0
+    for t, (rank, values) in enumerate(zip(flatness.ranks, flatness.singular_values)):
+        places, values = np.arange(1, len(values) + 1), np.maximum(values, floor)
+        [line] = ax.semilogy(places, values, "o-", markerfacecolor="white", linewidth=1)
+        ax.semilogy(
+            places[:rank], values[:rank], "o", c=line.get_color(), label=f"$M_{{{t}}}$: rank {rank}"
+        )
+    state = f"flat at order {flatness.order}" if flatness.is_flat else "not flat"
+    ax.set(xlabel="index", ylabel="singular value", title=f"Moment matrices: {state}")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.legend()
+    return ax
+
+
+def plot_bounds(result: Any, ax: Any = None) -> Any:
+    """Draw each order's checked bound and the solver's value, and the best feasible value."""
+    steps = getattr(result, "steps", ())
+    if not steps:
+        raise InputError("there are no bounds to draw: no relaxation was solved")
+    ax, orders = plot_axes(ax), [step.order for step in steps]
+    bounds = np.array([step.bound for step in steps])
+    ax.plot(orders, np.where(np.isfinite(bounds), bounds, np.nan), "o-", label="checked bound")
+    ax.plot(orders, [step.value for step in steps], "x", markersize=9, label="solver's value")
+    if getattr(result, "best_point", None) is not None or getattr(result, "measures", None):
+        proved = result.certificate and float(result.certificate.bound)
+        ends = sorted(
+            (result.lower_bound, result.upper_bound), key=lambda v: np.isinf(v) or v == proved
+        )
+        ax.axhline(ends[0], color="gray", linestyle="--", linewidth=1, label="best feasible value")
+    ax.set(xlabel="order", ylabel="objective", title="Bounds by order", xticks=sorted(set(orders)))
+    ax.legend()
+    return ax
+
+
+def plot_atoms(source: Any, K: SemialgebraicSet, ax: Any = None) -> Any:
+    """Draw a planar set with atoms, whose areas show their weights, or with minimizers.
+
+    ``source`` is an :class:`AtomicMeasure`, or a result that has a measure or minimizers.
+    """
+    from polymoment.algebra.sets import require_set
+
+    if len(require_set(K).variables) != 2:
+        raise InputError(f"only a set in 2 variables can be drawn, not one in {len(K.variables)}")
+    source = getattr(source, "measure", source)
+    points = getattr(source, "points", getattr(source, "minimizers", None))
+    if points is None or points.shape[1] != 2:
+        raise InputError("there are no points in the plane to draw")
+    ax, weights = plot_axes(ax), getattr(source, "weights", np.full(len(points), 0.0))
+    _draw_set(ax, K, points)
+    share = weights / weights.max() if weights.any() else weights + 1 / 4
+    sizes = np.maximum(LARGEST_MARKER * share, SMALLEST_MARKER)
+    ax.scatter(*points.T, s=sizes, color="C3", edgecolor="white", zorder=3)
+    ax.set(xlabel=str(K.variables[0]), ylabel=str(K.variables[1]))
+    return ax
+
+
+def _draw_set(ax: Any, K: SemialgebraicSet, points: Floats) -> None:
+    """Shade where the inequalities hold, and draw the equalities as curves."""
+    region = K._region
+    known = np.vstack([points, *region.box])
+    known = np.ma.masked_invalid(known)
+    low, high = known.min(axis=0).filled(-1.0), known.max(axis=0).filled(1.0)
+    width = np.where(high > low, high - low, max((high - low).max(), 1.0))
+    grid = np.meshgrid(*np.linspace(low - BORDER * width, high + BORDER * width, GRID).T)
+
+    def on_grid(p: Any) -> Floats:
+        terms = (float(c) * np.prod([grid[i] for i in m], axis=0) for m, c in p.terms.items())
+        return sum(terms, np.zeros((GRID, GRID)))
+
+    slack = np.full((GRID, GRID), np.inf)
+    for g in region.inequalities:
+        values = np.array([list(map(on_grid, row)) for row in g]).transpose(2, 3, 0, 1)
+        lowest = np.linalg.eigvalsh(values)[..., 0]
+        slack = np.minimum(slack, lowest / (np.abs(lowest).max() or 1.0))
+    if region.inequalities and slack.max() > 0:
+        ax.contourf(
+            *grid, slack, levels=[0, 2], colors="C0", alpha=0.1 if region.equalities else 0.25
+        )
+    for h in region.equalities:
+        ax.contour(*grid, np.ma.masked_where(slack < 0, on_grid(h)), levels=[0], colors="C0")
+    ax.set(xlim=grid[0][0, [0, -1]], ylim=grid[1][[0, -1], 0])
+    if width.max() <= 4 * width.min():
+        ax.set_aspect("equal")
