@@ -19,8 +19,9 @@ from cpcone_ext.witnesses.witness import Witness
 SMALL, LARGE = 700, 3000
 #: Relaxations with one measure per clique may have this many cliques, and this many unknowns.
 MAX_CLIQUES, MAX_CLIQUE_MOMENTS = 2000, 8000
-#: The orders of the principal submatrices that are tried.
-SUBMATRIX_ORDERS = (6, 10, 15)
+#: The orders of the principal submatrices that are tried. The exact order matters: Horn's matrix
+#: is in level 1, but with a zero row added it is in no level.
+SUBMATRIX_ORDERS = (5, 6, 7, 10, 15)
 #: Parrilo's levels go this high.
 MAX_LEVEL = 4
 #: The zeros of a witness are enumerated up to this order.
@@ -55,11 +56,10 @@ def submatrices(inquiry: Inquiry) -> None:
     The residual of the nearest completely positive matrix is copositive and separates, so its
     largest rows show where to look.
     """
-    if parrilo.moments(len(inquiry.values), 1) <= SMALL or not inquiry.nearest:
-        return
-    for residual in _residuals(inquiry):
+    orders = [order for order in SUBMATRIX_ORDERS if order < len(inquiry.values)]
+    for residual in _residuals(inquiry) if orders else ():
         ranking = np.argsort(-np.linalg.norm(residual, axis=1))
-        for order in SUBMATRIX_ORDERS:
+        for order in orders:
             _follow(inquiry, _separate(inquiry, np.sort(ranking[:order]), 1))
             if inquiry.is_firm or not inquiry.settings.remaining:
                 return
