@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.monomials import Floats, pack
+from polymoment.algebra.monomials import Floats, Ints, pack
 from polymoment.algebra.polynomial import Polynomial, entries
 from polymoment.algebra.region import Region
 
@@ -57,21 +58,32 @@ class PolynomialMap:
         """Return the gradients as the rows of an array or of a sparse matrix."""
         rows = np.repeat(self._rows, self._words.shape[1])
         columns, values = self._words.ravel() % self.n, self._partials(x).ravel()
-        if not dense:
-            return sparse.csr_array((values, (rows, columns)), shape=(self.count, self.n))
-        flat = np.bincount(rows * self.n + columns, values, self.count * self.n)
-        return flat.astype(float).reshape(self.count, self.n)
+        return _summed(values, rows, columns, (self.count, self.n), dense)
 
-    def hessian(self, x: Floats, weights: Floats) -> Any:
-        """Return the sparse Hessian of a weighted sum of the polynomials."""
-        letters, scale = np.append(x, 1.0)[self._words], self._coefficients * weights[self._rows]
-        pairs = list(combinations(range(self._words.shape[1]), 2))
-        if not pairs:
-            return sparse.csr_array((self.n, self.n))
-        values = np.concatenate([scale * np.delete(letters, p, axis=1).prod(axis=1) for p in pairs])
-        rows, columns = (self._words[:, list(side)].T.ravel() for side in zip(*pairs))
-        half = sparse.csr_array((values, (rows, columns)), shape=(self.n + 1, self.n + 1))
-        return (half + half.T)[: self.n, : self.n]
+    @cached_property
+    def _pairs(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """For each two letters of a word: its term, the two variables, and the other letters."""
+        width = self._words.shape[1]
+        terms, parts = [np.zeros(0, dtype=int)], [np.zeros((0, max(width, 2)), dtype=int)]
+        for pair in combinations(range(width), 2):
+            terms.append(np.flatnonzero(self._words[:, pair[0]] < self.n))
+            parts.append(self._words[terms[-1]][:, [*pair, *set(range(width)).difference(pair)]])
+        letters = np.vstack(parts)
+        return np.concatenate(terms), letters[:, 0], letters[:, 1], letters[:, 2:]
+
+    def hessian(self, x: Floats, weights: Floats, dense: bool = True) -> Any:
+        """Return the Hessian of a weighted sum of the polynomials."""
+        terms, i, j, others = self._pairs
+        values = (self._coefficients * weights[self._rows])[terms]
+        half = _summed(values * np.append(x, 1.0)[others].prod(axis=1), i, j, (self.n,) * 2, dense)
+        return half + half.T
+
+
+def _summed(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, ...], dense: bool) -> Any:
+    if not dense:
+        return sparse.csr_array((values, (rows, columns)), shape=shape)
+    flat = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
+    return flat.astype(float).reshape(shape)
 
 
 class Constraints:

@@ -8,7 +8,7 @@ entry as a combination of moments. Numbers, sympy matrices and PICOS expressions
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -27,6 +27,20 @@ FormMatrix = tuple[tuple[Form, ...], ...]
 ONE = -1
 #: One moment of one owner.
 Column = tuple[int, Monomial]
+
+
+def multiplied(form: Form, factor: Polynomial) -> Form:
+    """Multiply each part of a form."""
+    return {owner: p * factor for owner, p in form.items()}
+
+
+def total(forms: Iterable[Form]) -> Form:
+    """Add forms."""
+    parts: dict[int, list[Polynomial]] = {}
+    for form in forms:
+        for owner, p in form.items():
+            parts.setdefault(owner, []).append(p)
+    return {owner: Polynomial.sum(polynomials) for owner, polynomials in parts.items()}
 
 
 @dataclass(frozen=True)

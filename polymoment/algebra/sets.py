@@ -114,7 +114,10 @@ class SemialgebraicSet:
         self._reader = reader = Reader(variables)
         if not reader.variables:
             raise InputError("a set needs at least one variable")
-        found = [*relations(constraints or ()), *relations(assumed_signs(reader.variables))]
+        found = [
+            *relations(() if constraints is None else constraints),
+            *relations(assumed_signs(reader.variables)),
+        ]
         inequalities, equalities = [], []
         for _, is_equality, rows in found:
             g = tuple(tuple(reader.read(a) - reader.read(b) for a, b in row) for row in rows)
@@ -131,6 +134,12 @@ class SemialgebraicSet:
 
     def _numeric(self, polynomial: Any) -> Polynomial:
         return numeric(self._reader.read(polynomial))
+
+    def _described(self, region: Region) -> SemialgebraicSet:
+        """Another set in the same variables, for use inside a hierarchy."""
+        other = SemialgebraicSet(self.variables)
+        other._symbolic = region
+        return other
 
     @property
     def variables(self) -> tuple[Any, ...]:

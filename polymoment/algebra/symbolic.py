@@ -158,8 +158,8 @@ def numeric(polynomial: Polynomial) -> Polynomial:
             if c.free_symbols:
                 names = ", ".join(sorted(map(str, c.free_symbols)))
                 raise InputError(
-                    f"the coefficient {brief(c)} depends on {names}: list it among the set's "
-                    "variables, or substitute a value before solving"
+                    f"{names} (in the coefficient {brief(c)}) is not among the set's variables: "
+                    "list it there, or substitute a value before solving"
                 )
             c = sympy.expand(c)
             if not c.is_Rational:

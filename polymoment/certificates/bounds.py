@@ -30,8 +30,8 @@ from polymoment.solvers.outcome import Outcome, SolverStatus
 ROUNDING = 4 * float(np.finfo(float).eps)
 #: A residual below this fraction of its terms counts as rounding.
 ROUNDING_LEVEL = 1e-13
-#: If polishing fails, rows of the factors below these fractions of the longest are set to zero.
-VANISHING_ROWS = (1e-5, 1e-3)
+#: Polishing starts without the factors' (rows, columns) below these fractions of the longest.
+VANISHING = ((0, 0), (1e-5, 0), (1e-3, 0), (0, 1e-4), (0, 1e-2), (1e-3, 1e-3), (1e-3, 1e-2))
 #: Polishing holds the cube of each block's size in memory.
 MAX_POLISHED_ENTRIES = 3e7
 
@@ -143,14 +143,23 @@ class Checker:
 
 
 def _starts(factors: list[Floats], scales: Floats) -> Iterator[list[Floats]]:
-    """Yield the factors, and then versions without the rows that look like solver noise."""
-    yield factors
-    norms = [np.linalg.norm(L, axis=1) * scale**0.5 for L, scale in zip(factors, scales)]
-    lengths = np.concatenate([np.zeros(0), *norms])
-    cuts = {int((lengths < r * lengths.max(initial=0.0)).sum()): r for r in VANISHING_ROWS}
-    for count, ratio in cuts.items():
-        if count:
-            yield [L * (v >= ratio * lengths.max())[:, None] for L, v in zip(factors, norms)]
+    """Yield the factors, then versions without the rows and columns that look like solver noise.
+
+    Where every certificate is singular, the polish converges only from the right rank.
+    """
+
+    def kept(axis: int, ratio: float) -> list[Any]:
+        norms = [np.linalg.norm(L, axis=axis) * scale**0.5 for L, scale in zip(factors, scales)]
+        longest = max((v.max() for v in norms), default=0.0)
+        return [v >= ratio * longest for v in norms]
+
+    seen = set()
+    for ratios in VANISHING:
+        rows, columns = kept(1, ratios[0]), kept(0, ratios[1])
+        counts = sum(map(np.sum, rows)), sum(map(np.sum, columns))
+        if counts not in seen:
+            seen.add(counts)
+            yield [L * np.outer(r, c) for L, r, c in zip(factors, rows, columns)]
 
 
 def _moment_limits(assembled: Assembled, mass: float | None) -> Floats:

@@ -90,7 +90,7 @@ def _leading(p: Polynomial, curve: Curve) -> tuple[int, Fraction] | None:
 
 
 def _curves(region: Region, hints: Sequence[Floats], rng: np.random.Generator) -> Iterator[Curve]:
-    """Yield rays towards the hints, then random curves with small integer data."""
+    """Yield rays towards the hints, then the simplest curves, then random ones with small integer data."""
     n, (lower, upper) = region.n, region.box
 
     def rounded(x: Floats, denominator: int) -> list[Fraction]:
@@ -108,6 +108,10 @@ def _curves(region: Region, hints: Sequence[Floats], rng: np.random.Generator) -
             foot = x - abs(x[far]) * np.array(slope, dtype=float)
             for base in (origin, foot, x):
                 yield list(zip(rounded(base, denominator), slope, [1] * n))
+    if n <= 2:
+        terms = [(Fraction(a), k) for k in (1, 2, 3, -1) for a in (1, -1)] + [(Fraction(0), 1)]
+        for choice in itertools.product(terms, repeat=n):
+            yield [(base, *term) for base, term in zip(bases[0], choice)]
     for attempt in range(MAX_CURVES):
         slope = rounded(allowed(rng.choice([-2.0, -1, -1, 0, 0, 1, 1, 2], n)), 1)
         powers = rng.choice([-1, 1, 1, 2, 3], n).tolist() if attempt % 2 else [1] * n

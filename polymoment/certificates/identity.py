@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from polymoment.algebra.maps import ONE, Block, Form
+from polymoment.algebra.maps import ONE, Block, Form, multiplied, total
 from polymoment.algebra.monomials import Monomial, times
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.assembly.build import Assembled
@@ -75,20 +75,6 @@ def components(block: Block, vector: Sequence[Fraction]) -> list[Polynomial]:
         Polynomial({m: c for (side, m), c in zip(block.rows, vector) if side == a and c})
         for a in range(len(block.generator))
     ]
-
-
-def multiplied(form: Form, factor: Polynomial) -> Form:
-    """Multiply each part of a form."""
-    return {owner: p * factor for owner, p in form.items()}
-
-
-def total(forms: Iterable[Form]) -> Form:
-    """Add forms."""
-    parts: dict[int, list[Polynomial]] = {}
-    for form in forms:
-        for owner, p in form.items():
-            parts.setdefault(owner, []).append(p)
-    return {owner: Polynomial.sum(polynomials) for owner, polynomials in parts.items()}
 
 
 def equation_forms(assembled: Assembled) -> list[Form]:

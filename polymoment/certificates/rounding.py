@@ -16,7 +16,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import lsmr
 
 from polymoment.algebra.elimination import eliminate
-from polymoment.algebra.maps import ONE, Block, Column, Form
+from polymoment.algebra.maps import ONE, Block, Column, Form, multiplied, total
 from polymoment.algebra.monomials import Floats
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.assembly.build import Assembled
@@ -26,8 +26,6 @@ from polymoment.certificates.identity import (
     Square,
     components,
     equation_forms,
-    multiplied,
-    total,
 )
 from polymoment.certificates.squares import weighted_squares
 from polymoment.solvers.driver import solve_sdp

@@ -23,7 +23,7 @@ NEAR = 5e-2
 #: A rise counts only above this fraction of the size of the objective's terms.
 RISE = 1e-14
 #: Probes for a continuum of minimizers, their step in the frame, and the bisections of each.
-PROBES, PROBE_STEP, BISECTIONS = 3, 0.3, 3
+PROBES, PROBE_STEP, BISECTIONS = 5, 0.3, 3
 #: A zoomed frame lets the objective vary by about this many times the allowed gap.
 ZOOM_RANGE = 1e8
 
@@ -116,19 +116,27 @@ class Incumbents:
 
     def lie_on_a_continuum(self, tie: float, rng: np.random.Generator) -> bool:
         """Guess whether minimizers can be found between two nearby ones, again and again."""
-        u, good = self.frame.local_points(self.optimal(tie)[0]), self.upper + tie
-        for _ in range(PROBES):
+        points, good = self.frame.local_points(self.optimal(tie)), self.upper + tie
+        for u in points[rng.integers(len(points), size=PROBES)]:
             start, reach = u + PROBE_STEP * rng.uniform(-1, 1, len(u)), np.inf
             for _ in range(BISECTIONS + 1):
-                found = self.refine(start, good)
-                distance = np.abs(found[1] - u).max() if found and found[0] <= good else 0.0
-                first = reach == np.inf and distance > NEAR
+                found = self._minimizer_near(start, good)
+                distance = 0.0 if found is None else np.abs(found - u).max()
+                first = reach == np.inf and distance > 2 * NEAR
                 if found is None or not (first or reach / 4 < distance < 3 * reach / 4):
                     break
-                start, reach = (u + found[1]) / 2, distance
+                start, reach = (u + found) / 2, distance
             else:
                 return True
         return False
+
+    def _minimizer_near(self, start: Floats, good: float) -> Floats | None:
+        """Descend first: Newton's method would slide along a valley to its most singular point."""
+        u = project(self._constraints, self._search.descend(start))
+        if u is not None and self._search.value(u) <= good:
+            return u
+        found = self.refine(start, good)
+        return found[1] if found and found[0] <= good else None
 
     def zoomed(self, gap: float) -> Frame:
         """Return a frame around the best points, in which the allowed gap can be resolved."""

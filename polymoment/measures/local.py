@@ -18,6 +18,8 @@ DENSE_VARIABLES = 80
 #: Newton's method gains only a constant factor a step at a degenerate solution.
 NEWTON_STEPS = 100
 DESCENT_STEPS = 200
+#: A projection ends after this many steps that each leave more than STALLED of the error.
+STALLS, STALLED = 6, 0.8
 #: A constraint within this distance of its bound, in the frame, is guessed to be active.
 ACTIVE = 1e-5
 #: Coordinates this small, in the frame, are tried as exact zeros.
@@ -42,7 +44,8 @@ def _saddle_step(H: Any, J: Any, gradient: Floats, values: Floats) -> tuple[Floa
             return np.zeros(n), np.zeros(len(values))
         solution = found.solve(right)
     else:
-        dense = np.block([[H.toarray(), J.T], [J, np.zeros((len(values),) * 2)]])
+        dense = np.zeros((len(right),) * 2)
+        dense[:n, :n], dense[:n, n:], dense[n:, :n] = H, J.T, J
         if not (np.isfinite(dense).all() and np.isfinite(right).all()):
             return np.zeros(n), np.zeros(len(values))
         # Scaling lets a nearly flat direction count beside a steep one.
@@ -56,23 +59,30 @@ def project(constraints: Constraints, x: Floats) -> Floats | None:
     """Return a point of the set near x, or None if Gauss-Newton steps find none."""
     lower, upper = constraints.region.box
     dense, active = len(x) <= DENSE_VARIABLES, constraints.is_equality.copy()
+    least, stalls = np.inf, 0
     with np.errstate(all="ignore"):
         for _ in range(NEWTON_STEPS):
             if not np.abs(x).max() < ESCAPED:
                 return None
-            x = np.clip(x, lower, upper)
+            x = np.where(x < lower + CONVERGED, lower, np.where(x > upper - CONVERGED, upper, x))
             if constraints.violation(x) <= CONVERGED:
                 return x
             snapped = np.where(np.abs(x) < ZERO, 0.0, x)
-            if constraints.violation(snapped) <= CONVERGED:
+            if (snapped != x).any() and constraints.violation(snapped) <= CONVERGED:
                 return snapped
             values = constraints(x)
             active |= values < 0
             J = constraints.jacobian(x, dense)[np.flatnonzero(active)]
             excess = np.where(constraints.is_equality, values, np.minimum(values, 0))[active]
+            error = np.abs(excess).max(initial=0.0)
+            least, stalls = min(least, error), stalls + (not error < STALLED * least)
+            if stalls > STALLS:
+                break
             if dense and np.isfinite(J).all() and np.isfinite(excess).all():
                 norms = np.maximum(np.linalg.norm(J, axis=1), np.finfo(float).tiny)
                 step = -np.linalg.lstsq(J / norms[:, None], excess / norms)[0]
+            elif dense:
+                return None
             else:
                 step = _saddle_step(sparse.eye_array(len(x)), J, 0 * x, excess)[0]
             x = x + step
@@ -118,13 +128,13 @@ class LocalSearch:
             active = np.flatnonzero(constraints.is_equality | (constraints(x) < ACTIVE))
             J = constraints.jacobian(x, dense)[active]
             multipliers = np.zeros(len(constraints.is_equality))
-            identity, zeros = sparse.eye_array(n), np.zeros(len(active))
+            identity, zeros = np.eye(n) if dense else sparse.eye_array(n), np.zeros(len(active))
             multipliers[active] = _saddle_step(identity, J, self._gradient(x), zeros)[1]
             previous = np.inf
             for count in range(NEWTON_STEPS):
-                H = self._parts.hessian(x, self._weights(x))
+                H = self._parts.hessian(x, self._weights(x), dense)
                 if multipliers.any():
-                    H = H - scalars.hessian(x, multipliers[: scalars.count])
+                    H = H - scalars.hessian(x, multipliers[: scalars.count], dense)
                 J = constraints.jacobian(x, dense)[active]
                 step, multipliers[active] = _saddle_step(
                     H, J, self._gradient(x), constraints(x)[active]

@@ -6,11 +6,13 @@ import itertools
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from polymoment.algebra.maps import ONE, Form
+from polymoment.algebra.maps import ONE, Form, FormMatrix, multiplied, total
 from polymoment.algebra.monomials import Floats
+from polymoment.algebra.polynomial import UNIT
 from polymoment.assembly.build import Assembled
 from polymoment.measures.extension import extensions, integrals_of
 from polymoment.measures.extraction import Atoms, MomentMatrices
@@ -75,8 +77,11 @@ class Recovery:
 
     def _first_fit(self, guesses: Sequence[Iterator[Atoms]]) -> Fit | None:
         program = self._program
-        scalar = [matrix[0][0] for matrix in program.inequalities if len(matrix) == 1]
-        forms = [*program.equalities, *scalar]
+        forms, scalar = list(program.equalities), []
+        for matrix in program.inequalities:
+            vanishing, nonnegative = self._in_eigenvectors(matrix)
+            forms, scalar = forms + vanishing, scalar + nonnegative
+        forms += scalar
         units = np.array([self._unit(form) for form in forms])
         fitter = Fitter(program.regions, forms, units, len(scalar))
         combinations = zip(*guesses) if len(guesses) == 1 else itertools.product(*guesses)
@@ -87,6 +92,32 @@ class Recovery:
             if fit and self._accepts(fit, units):
                 return fit
         return None
+
+    def _in_eigenvectors(self, matrix: FormMatrix) -> tuple[list[Form], list[Form]]:
+        """Near the solution, a matrix is PSD if it is diagonal on its kernel, with entries >= 0."""
+        if len(matrix) == 1:
+            return [], [matrix[0][0]]
+        solved = [[self._solved(form) for form in row] for row in matrix]
+        values, vectors = np.linalg.eigh(np.nan_to_num(solved))
+        size = max(self._unit(form) for row in matrix for form in row)
+
+        def entry(i: int, j: int) -> Form:
+            weights = np.ndenumerate(np.outer(vectors[:, i], vectors[:, j]))
+            return total(
+                multiplied(matrix[a][b], UNIT.scaled(Fraction(w))) for (a, b), w in weights
+            )
+
+        kernel = itertools.combinations(range((values <= SAME_VALUE * size).sum()), 2)
+        return [entry(i, j) for i, j in kernel], [entry(i, i) for i in range(len(matrix))]
+
+    def _solved(self, form: Form) -> float:
+        """A form's value at the relaxation's solution."""
+        tables = dict(enumerate(self._tables))
+        numbers = {ONE: 1.0} | dict(enumerate(self._scalars, start=len(tables)))
+        return sum(
+            tables[k].integral(p) if k in tables else numbers[k] * float(p(()))
+            for k, p in form.items()
+        )
 
     def _unit(self, form: Form) -> float:
         """The size that a form's value has for measures and scalars like the solution's."""

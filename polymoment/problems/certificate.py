@@ -144,6 +144,8 @@ class Certificate:
         :class:`CertificateError` if no such identity is found.
         """
         settings, program = Settings(solver, None, time_limit), self._assembled.program
+        if self.is_exact and (bound is None or self._constants(bound) == [self._identity.constant]):
+            return self
         if any(p.origin is Origin.IRRATIONAL for p in program.polynomials):
             raise CertificateError("the problem has irrational coefficients")
         objective = {} if self._dual.is_ray else program.objective

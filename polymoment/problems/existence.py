@@ -11,13 +11,12 @@ from typing import Any
 import numpy as np
 import sympy
 
-from polymoment.algebra.maps import Form, FormMatrix
+from polymoment.algebra.maps import Form, FormMatrix, multiplied
 from polymoment.algebra.polynomial import UNIT
 from polymoment.algebra.sets import SemialgebraicSet, require_set
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.plan import Options
 from polymoment.assembly.program import Program
-from polymoment.certificates.identity import multiplied
 from polymoment.errors import InputError
 from polymoment.measures.extension import extensions, integrals_of
 from polymoment.measures.extraction import Atoms, MomentMatrices

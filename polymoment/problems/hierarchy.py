@@ -17,7 +17,7 @@ GAP = 1e-6
 #: Without ``max_order``, a hierarchy goes this many orders past the lowest.
 EXTRA_ORDERS = 5
 #: Large coefficients widen the allowed gap once their sum exceeds the inverse of this.
-COEFFICIENT_SHARE = 1e-4
+COEFFICIENT_SHARE = 1e-7
 
 
 def allowed_gap(tol: float, value: float, local_size: float, user_size: float) -> float:

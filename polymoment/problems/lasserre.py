@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.polynomial import UNIT, Polynomial
+from polymoment.algebra.region import Region
 from polymoment.algebra.sets import SemialgebraicSet
 from polymoment.assembly.plan import Options
 from polymoment.assembly.program import Program
@@ -22,6 +26,7 @@ from polymoment.measures.incumbents import NEAR, Incumbents
 from polymoment.measures.local import DENSE_VARIABLES
 from polymoment.measures.rank import RankRule
 from polymoment.problems.certificate import Certificate
+from polymoment.problems.evident import evident_certificate, written_squares
 from polymoment.problems.hierarchy import Stop, allowed_gap
 from polymoment.problems.modelling import Measure, Model
 from polymoment.problems.relaxations import Relaxation
@@ -33,26 +38,32 @@ from polymoment.solvers.outcome import SolverStatus
 #: Random starts of the local search, per relaxation that is not flat.
 SAMPLES = 6
 #: Other frames, or products of constraints, tried at one order after a numerical failure.
-RETRIES = 2
+RETRIES = 3
 #: Values within this fraction of the allowed gap of the best are ties.
 TIE = 1e-2
 #: A solver resolves the objective to about this fraction of its coefficients.
 RESOLUTION = 1e-7
 #: With the gap closed, at most this many more relaxations look for the remaining minimizers.
 COMPLETION_STEPS = 4
+#: The level at which an unbounded set is cut lies this share above the best value.
+CUT_ROOM = 0.05
 #: A relaxation with at most this many moments is cheap; with fewer than SMALL, not worth splitting.
 CHEAP, SMALL = 1500, 300
 
 
 @dataclass(frozen=True)
 class Objective:
-    """Minimise numerator / denominator on K, where the denominator is at least ``floor``."""
+    """Minimise numerator / denominator on K, where the denominator is at least ``floor``.
+
+    ``written`` is the objective as the user typed it, if it is a polynomial.
+    """
 
     K: SemialgebraicSet
     numerator: Polynomial
     denominator: Polynomial = UNIT
     floor: float = 1.0
     sign: int = 1
+    written: Any = None
 
     def model(self, weight: Polynomial = UNIT) -> Model:
         """State it as: minimise L(weight numerator) subject to L(weight denominator) = 1."""
@@ -119,6 +130,8 @@ class Search:
             for options in self._schedule():
                 if self.closed and self._moments(options) > CHEAP:
                     continue
+                if options.sparsity == "dense" and self.steps and not self.closed:
+                    self._cut()
                 try:
                     self._solve_order(options)
                 except TooLargeError:
@@ -167,14 +180,35 @@ class Search:
         )
         return self.curve is not None
 
+    def _cut(self) -> None:
+        """Keep only the points no worse than one already found, if that makes the set bounded.
+
+        The minimum stays the same, and the hierarchy then converges (Putinar).
+        """
+        K, upper = self.goal.K, self.points.upper
+        if np.isfinite(K._region.box).all() or not math.isfinite(upper):
+            return
+        room = CUT_ROOM * max(abs(upper), _variation(*self.points.local_parts))
+        level = Fraction(f"{upper + room:.3g}")
+        cut = ((self.parts[1].scaled(level) - self.parts[0],),)
+        smaller = K._described(replace(K._region, inequalities=(*K._region.inequalities, cut)))
+        if level > upper and np.isfinite(smaller._region.box).all():
+            self.goal = replace(self.goal, K=smaller)
+            self.frames.append(Frame.fitting(smaller._region, self.parts))
+            self.points.move_to(self.frames[-1])
+
     def _solve_order(self, options: Options) -> None:
         """Solve one relaxation, and again in other terms if rounding is what keeps the gap open."""
+        tried: list[tuple[float, Frame]] = []
         for _ in range(RETRIES + 1):
             self.stop.check_time()
             solution = self._relaxation(options)._solve(self.settings)
             value = self.goal.sign * solution.value
             complete = self._harvest(solution, value)
             bound = self._certify(solution, value)
+            if not self.steps and not self.closed:
+                self._use_written_squares()
+            tried.append((bound, self.points.frame))
             self.steps.append(solution._report(self.goal.sign * bound, self.rule))
             upper, gap = self.points.upper, self.gap()
             noise = RESOLUTION * _variation(*self.points.local_parts)
@@ -187,14 +221,27 @@ class Search:
             sound = solution.status is SolverStatus.OPTIMAL and value - bound <= max(noise, gap)
             if sound and upper - value > noise:
                 return  # The gap is the relaxation's own.
-            frame = self._better_frame(solution) if options.sparsity != "term" else None
-            if frame is not None:
+            # Linear constraints leave the moments of top degree free, and the dual no room to
+            # be polished in. Their products restore it.
+            if options.products == 1 and self._has_products(solution) and not self.closed:
+                options = replace(options, products=2)
+            elif options.sparsity != "term" and (frame := self._better_frame(solution)):
                 self.frames.append(frame)
                 self.points.move_to(frame)
-            elif options.products == 1 and self._has_products(solution):
-                options = replace(options, products=2)
             else:
-                return
+                break
+        # A zoom resolves the value but magnifies the residual far away, so it may have done harm.
+        bound, frame = max(reversed(tried), key=lambda pair: pair[0])
+        if bound > -math.inf and not self.closed:
+            self.points.move_to(frame)
+
+    def _use_written_squares(self) -> None:
+        goal = self.goal
+        if squares := written_squares(goal.written, goal.K, goal.sign):
+            model = replace(goal, K=goal.K._described(Region(self.region.n))).model()
+            with suppress(TooLargeError):
+                if found := evident_certificate(model, squares, self.settings.deadline):
+                    self.bounds.append((goal.sign * float(found.bound), found))
 
     def _has_products(self, solution: Solution) -> bool:
         linear = sum(len(g) == 1 and g[0][0].degree == 1 for g in self.region.inequalities)
@@ -202,7 +249,7 @@ class Search:
 
     def _relaxation(self, options: Options) -> Relaxation:
         frame, weight = self.points.frame, UNIT
-        if not self.region.polynomials and options.sparsity == "dense":
+        if not self.goal.K._region.polynomials and options.sparsity == "dense":
             # Without constraints a higher order alone changes nothing; a multiplier does.
             ball = Polynomial.sum(
                 [UNIT, *(Polynomial.monomial((i, i)) for i in range(self.region.n))]

@@ -12,13 +12,12 @@ from typing import Any
 import sympy
 
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import ONE, Column, Form
+from polymoment.algebra.maps import ONE, Column, Form, total
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.sets import SemialgebraicSet, assumed_signs, relations, require_set
 from polymoment.algebra.spread import frame_from_moments
 from polymoment.algebra.symbolic import Reader, as_expression, brief, numeric
 from polymoment.assembly.program import Program
-from polymoment.certificates.identity import total
 from polymoment.errors import InputError
 from polymoment.problems.sequences import moment_symbol
 

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from polymoment.algebra.maps import Form, FormMatrix
+from polymoment.algebra.maps import Form, FormMatrix, multiplied
 from polymoment.algebra.polynomial import UNIT
 from polymoment.algebra.sets import SemialgebraicSet, require_set
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.plan import Options
-from polymoment.certificates.identity import multiplied
 from polymoment.measures.extension import extensions, integral_equals, integrals_of
 from polymoment.measures.extraction import Atoms, MomentMatrices
 from polymoment.measures.fitting import Fitter

@@ -147,7 +147,7 @@ def _optimize(
         return state
 
     if q is UNIT:
-        return _result(search(Objective(K, p.scaled(sign), sign=sign)))
+        return _result(search(Objective(K, p.scaled(sign), sign=sign, written=f)))
     # L(p) / L(q) bounds p / q only where q keeps one sign, so that is proved first.
     for side in (1, -1):
         state = search(Objective(K, q.scaled(side), sign=sign))

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import Block, MapBuilder
+from polymoment.algebra.monomials import Monomial, graded
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.sets import SemialgebraicSet, require_set
 from polymoment.assembly.build import Assembled, assemble
@@ -19,8 +20,10 @@ from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.program import Program
 from polymoment.errors import InputError
 from polymoment.measures.table import tables
+from polymoment.problems.existence import find_measure
 from polymoment.problems.modelling import Measure, Model
 from polymoment.problems.relaxations import checked_options
+from polymoment.problems.results import MeasureResult
 from polymoment.problems.sequences import Moments, MomentSequence, numeric_block
 from polymoment.solvers.picos_backend import add_blocks, affine, constant
 
@@ -59,6 +62,8 @@ class PicosMoments(Moments):
         self, problem: Any, K: SemialgebraicSet, order: int | None, memory_limit: float
     ) -> None:
         super().__init__(K.variables)
+        self._set = K
+        self._used: set[Monomial] = set()
         self._assembled, self._frame = _cone(problem, K, None, order, memory_limit)
         self._z, self.constraints = add_blocks(
             problem, self._assembled.sdp, f"moments{next(_names)}"
@@ -77,15 +82,26 @@ class PicosMoments(Moments):
                 )
             for m, c in self._frame.to_local(Polynomial.monomial(monomial)).terms.items():
                 images[j, built.place[0, m]] = float(c)
+        self._used.update(monomial for _, monomial in columns[1:])
         entries = sparse.csr_array(rows @ images.tocsr() @ built.lift)[labels.ravel()]
         return affine(entries, self._z).reshaped(labels.shape)
 
     def value(self) -> MomentSequence:
-        """Return the moments after the problem is solved; :func:`find_measure` gives atoms."""
+        """Return the moments after the problem is solved."""
         if self._z is not None and self._z.value is None:
             raise InputError("the problem has not been solved yet")
         y = self._assembled.lift @ np.append(1.0, [] if self._z is None else self._z.np)
         return MomentSequence._computed(tables(self._assembled, y)[0], self._frame, self._reader)
+
+    def find_measure(self, **options: Any) -> MeasureResult:
+        """After solving, look for atoms with the solution's value of each moment that was used.
+
+        A measure proves the relaxation tight; "no_measure" means that the order is too low.
+        The options are those of :func:`find_measure`.
+        """
+        solved = self.value()
+        used = map(self._reader.monomial, sorted(self._used or {()}, key=graded))
+        return find_measure({m: solved[m] for m in used}, self._set, **options)
 
 
 def add_measure(

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.monomials import Floats, Monomial, from_exponents, times
-from polymoment.algebra.polynomial import UNIT
+from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.sets import SemialgebraicSet, require_set
 from polymoment.errors import InputError
 from polymoment.measures.extraction import MomentMatrices
@@ -60,7 +61,8 @@ def from_sos(
         The set that the problem was stated on; it fixes the order of the coordinates.
     objective
         If given, the points are refined to machine precision, and kept only if they attain
-        the relaxation's value. Otherwise they are kept if the moments are flat.
+        the relaxation's value. On all of R^n, an ``SOSConstraint``'s own polynomial serves.
+        Otherwise the points are kept if the moments are flat.
     """
     table, rng = (
         _table(solved, require_set(K)),
@@ -68,10 +70,12 @@ def from_sos(
     )
     frame, matrices = Frame.identity(table.n), MomentMatrices(table)
     f = UNIT.scaled(0) if objective is None else K._numeric(objective)
+    if objective is None and hasattr(solved, "Qval") and not K.constraints:
+        f = _sum_of_squares(solved, K)
     points = Incumbents(K._region, f, UNIT, frame)
     value = table.integral(f) / table[()] if f.terms else 0.0
     slack, flatness = AGREEMENT * max(1.0, abs(value)), matrices.flatness(K.shift, rank_rule)
-    if objective is not None or matrices.flatness(1, rank_rule).is_flat:
+    if f.terms or matrices.flatness(1, rank_rule).is_flat:
         atoms = next(matrices.candidates(rng, rank_rule), None)
         for start in () if atoms is None else atoms.points:
             found = points.add(start, value + slack)
@@ -81,6 +85,12 @@ def from_sos(
     minimizers = points.optimal(slack)
     sequence = MomentSequence._computed(table, frame, K._reader)
     return SOSMoments(sequence, flatness, minimizers[sorting(minimizers)])
+
+
+def _sum_of_squares(constraint: Any, K: SemialgebraicSet) -> Polynomial:
+    basis = [K._numeric(monomial) for monomial in constraint.b_sym]
+    gram = np.ndenumerate(np.array(constraint.Qval, dtype=float).reshape(len(basis), -1))
+    return Polynomial.sum((basis[i] * basis[j]).scaled(Fraction(c)) for (i, j), c in gram)
 
 
 def _table(solved: Any, K: SemialgebraicSet) -> MomentTable:
