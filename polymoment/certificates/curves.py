@@ -90,7 +90,7 @@ def _leading(p: Polynomial, curve: Curve) -> tuple[int, Fraction] | None:
 
 
 def _curves(region: Region, hints: Sequence[Floats], rng: np.random.Generator) -> Iterator[Curve]:
-    """Yield rays towards the hints, then the simplest curves, then random ones with small integer data."""
+    """Yield rays towards the hints, then the simplest curves, then random ones."""
     n, (lower, upper) = region.n, region.box
 
     def rounded(x: Floats, denominator: int) -> list[Fraction]:

@@ -77,7 +77,8 @@ class Recovery:
 
     def _first_fit(self, guesses: Sequence[Iterator[Atoms]]) -> Fit | None:
         program = self._program
-        forms, scalar = list(program.equalities), []
+        forms = list(program.equalities)
+        scalar: list[Form] = []
         for matrix in program.inequalities:
             vanishing, nonnegative = self._in_eigenvectors(matrix)
             forms, scalar = forms + vanishing, scalar + nonnegative

@@ -38,7 +38,6 @@ class KKT:
     def __init__(self, sdp: SDP) -> None:
         self.schur = Schur(sdp)
         self.patterns = patterns = self.schur.patterns
-        patterns.sort(key=lambda pattern: pattern.size)
         self.blocks = [k for pattern in patterns for k in pattern.members]
         sizes = [len(sdp.labels[k]) for k in self.blocks]
         self.dims = {"l": sizes.count(1), "q": [], "s": [s for s in sizes if s > 1]}

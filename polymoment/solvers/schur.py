@@ -17,10 +17,10 @@ from polymoment.algebra.monomials import Floats, Ints
 from polymoment.assembly.sdp import SDP
 
 #: Entries of W E W held at once: few enough to stay in the processor's cache.
-CHUNK_ENTRIES = 2**16
+CHUNK_ENTRIES = 2**17
 #: Entries of the temporary that a dense update of the complement may take.
-SLAB_ENTRIES = 2**20
-#: Blocks up to this size are summed by label with a dense product.
+SLAB_ENTRIES = 2**17
+#: Several blocks up to this size are added to the complement as one sparse product.
 SMALL_BLOCK = 12
 #: The complement is kept sparse if it is at least this large and at most this full.
 SPARSE_ORDER, SPARSE_DENSITY = 400, 0.15
@@ -31,40 +31,51 @@ class Pattern:
 
     def __init__(self, labels: Ints, members: list[int], sdp: SDP) -> None:
         self.labels, self.members = labels, members
-        self.size, self.count = len(labels), int(labels.max()) + 1
+        self.size, self.count = size, count = len(labels), int(labels.max()) + 1
         first = sdp.starts[members]
-        self.rows = sdp.rows[(first[:, None] + np.arange(self.count)).ravel()][:, 1:]
+        self.rows = sdp.rows[(first[:, None] + np.arange(count)).ravel()][:, 1:]
         self.columns = sparse.csr_array(self.rows.T)
-        i, j = np.triu_indices(self.size)
-        order = np.argsort(labels[i, j], kind="stable")
-        i, j = i[order], j[order]
-        multiplicity = np.bincount(labels[i, j])
-        firsts = np.cumsum(multiplicity) - multiplicity
-        step = max(1, CHUNK_ENTRIES // (self.size**2 * len(members)))
-        self.chunks = []
-        for c in np.unique(multiplicity):
-            same = np.flatnonzero(multiplicity == c)
-            for chosen in np.split(same, range(step, len(same), step)):
-                pairs = firsts[chosen, None] + np.arange(c)
-                weight = np.where(i[pairs] == j[pairs], 1.0, 2.0)[..., None]
-                self.chunks.append((chosen, i[pairs], j[pairs], weight))
-        entries = np.arange(labels.size)
-        self.indicator = sparse.csr_array((np.ones(labels.size), (labels.ravel(), entries)))
-        if self.size <= SMALL_BLOCK:
-            self.indicator = self.indicator.toarray()
 
-    def hessians(self, W: Floats) -> Floats:
-        """Return H for each of the stacked scaling matrices."""
-        H = np.empty((len(W), self.count, self.count))
-        for chosen, i, j, weight in self.chunks:
-            # Only half of each E_b is used: the sum by label is blind to transposition.
-            products = W[:, i].swapaxes(2, 3) @ (W[:, j] * weight)
-            flat = products.reshape(-1, self.size**2)
-            if self.size <= SMALL_BLOCK:
-                sums = flat @ self.indicator.T
-            else:
-                sums = np.array([self.indicator @ row for row in flat])
-            H[:, chosen] = sums.reshape(len(W), len(chosen), self.count)
+        # Row a of these tables lists the entries (i, j), i <= j, of label a, padded with (size, 0).
+        i, j = np.triu_indices(size)
+        order = np.argsort(labels[i, j], kind="stable")
+        i, j, owner = i[order], j[order], labels[i, j][order]
+        self._multiplicity = np.bincount(owner)
+        slot = np.arange(len(owner)) - np.searchsorted(owner, owner)
+        self._i = np.full((count, slot.max() + 1), size)
+        self._j = np.zeros_like(self._i)
+        self._i[owner, slot], self._j[owner, slot] = i, j
+        self._places = np.ascontiguousarray((self._i * size + self._j).T)
+        # In graded order, the labels from b on lie in a trailing corner; that halves the work.
+        self._corner = np.minimum.accumulate(self._i.min(axis=1)[::-1])[::-1]
+
+    def hessians(self, W: Floats, skipped: int = 0, mirrored: bool = True) -> Floats:
+        """Return H, less its first labels, for each of the stacked scaling matrices.
+
+        Unless it is ``mirrored``, only the upper triangle is filled in.
+        """
+        blocks, size = len(W), self.size
+        H = np.zeros((blocks, self.count - skipped, self.count - skipped))
+        step = min(self.count, max(1, CHUNK_ENTRIES // (size**2 * blocks)))
+        padded = np.concatenate([W, np.zeros((blocks, 1, size))], axis=1)
+        buffer = np.zeros((blocks, step, size + 1, size))
+        for b in range(skipped, self.count, step):
+            chosen, corner = slice(b, b + step), self._corner[b]
+            width = self._multiplicity[chosen].max()
+            i, j = self._i[chosen, :width], self._j[chosen, :width]
+            left = padded[:, i, corner:] * np.where(i == j, 1.0, 2.0)[..., None]
+            right, products = padded[:, j, corner:], buffer[:, : len(i)]
+            np.matmul(
+                np.concatenate([left, right], axis=2).swapaxes(2, 3),
+                np.concatenate([right, left], axis=2),
+                out=products[:, :, corner:size, corner:],
+            )
+            flat = products.reshape(blocks, len(i), -1)
+            flat[:, :, : size * size : size + 1] /= 2
+            own, later = slice(b - skipped, b - skipped + step), slice(b - skipped, None)
+            H[:, own, later] = flat.take(self._places[:, b:], axis=2, mode="clip").sum(axis=2)
+            if mirrored:
+                H[:, later, own] = H[:, own, later].swapaxes(1, 2)
         return H
 
 
@@ -75,44 +86,49 @@ class Schur:
         groups: dict[bytes, list[int]] = {}
         for k, table in enumerate(sdp.labels):
             groups.setdefault(table.tobytes(), []).append(k)
-        self.patterns = [Pattern(sdp.labels[ks[0]], ks, sdp) for ks in groups.values()]
+        patterns = [Pattern(sdp.labels[ks[0]], ks, sdp) for ks in groups.values()]
+        self.patterns = sorted(patterns, key=lambda pattern: pattern.size)
         self.order = m = sdp.variables
         self.is_sparse = m >= SPARSE_ORDER and sdp.schur_entries <= SPARSE_DENSITY * m**2
 
     def complement(self, scalings: Sequence[Floats]) -> Any:
-        """Return the complement for one stack of scaling matrices per pattern."""
-        total: Any = None
-        for pattern, W in sorted(zip(self.patterns, scalings), key=lambda p: -p[0].count):
-            H = pattern.hessians(W)
-            if self.is_sparse or (pattern.size <= SMALL_BLOCK and len(W) > 1):
-                ends = np.arange(len(W) + 1)
-                part = pattern.columns @ sparse.bsr_array((H, ends[:-1], ends)).tocsr()
-                part = part @ pattern.rows
-                if self.is_sparse:
-                    total = part if total is None else total + part
-                else:
-                    total = np.zeros(part.shape) if total is None else total
-                    part = part.tocoo()
-                    total[part.row, part.col] += part.data
+        """Return it for one stack of scaling matrices per pattern; if dense, its upper triangle."""
+        pairs, m = list(zip(self.patterns, scalings)), self.order
+        if self.is_sparse:
+            return sum(_sparse_part(*pair) for pair in pairs)
+        pattern, W = pairs[-1]
+        if len(W) == 1 and _is_tail_of_identity(pattern.rows):
+            total = pattern.hessians(W * pattern.rows.data[0], pattern.count - m, False)[0]
+            pairs.pop()
+        else:
+            total = np.zeros((m, m))
+        for pattern, W in pairs:
+            if pattern.size <= SMALL_BLOCK and len(W) > 1:
+                part = _sparse_part(pattern, W).tocoo()
+                total[part.row, part.col] += part.data
             else:
-                total = self._add_dense(total, pattern, H)
+                _add_dense_part(total, pattern, W)
         return total
 
-    def _add_dense(self, total: Floats | None, pattern: Pattern, H: Floats) -> Floats:
-        m, rows = self.order, pattern.rows
-        if total is None and len(H) == 1 and _is_tail_of_identity(rows):
-            total = H[0, -m:, -m:] * rows.data[0] ** 2
-            return total
-        total = np.zeros((m, m)) if total is None else total
-        # half = H R for all the blocks; then R' half, a slab of rows at a time.
-        half = np.empty((rows.shape[0], m))
-        for k, block in enumerate(H):
-            own = slice(k * pattern.count, (k + 1) * pattern.count)
-            half[own] = (pattern.columns[:, own] @ block).T
-        step = max(1, SLAB_ENTRIES // m)
-        for start in range(0, m, step):
-            total[start : start + step] += pattern.columns[start : start + step] @ half
-        return total
+
+def _sparse_part(pattern: Pattern, W: Floats) -> Any:
+    ends = np.arange(len(W) + 1)
+    diagonal = sparse.bsr_array((pattern.hessians(W), ends[:-1], ends)).tocsr()
+    return pattern.columns @ diagonal @ pattern.rows
+
+
+def _add_dense_part(total: Floats, pattern: Pattern, W: Floats) -> None:
+    """Form H R for all the blocks, and then R' H R, a slab of rows at a time."""
+    m = len(total)
+    half = np.empty((pattern.rows.shape[0], m))
+    for k, H in enumerate(pattern.hessians(W)):
+        own = slice(k * pattern.count, (k + 1) * pattern.count)
+        half[own] = ((pattern.columns if len(W) == 1 else pattern.columns[:, own]) @ H).T
+    step = max(1, SLAB_ENTRIES // m)
+    for start in range(0, m, step):
+        slab = pattern.columns if step >= m else pattern.columns[start : start + step]
+        if slab.nnz:
+            total[start : start + step, start:] += (slab @ half)[:, start:]
 
 
 def _is_tail_of_identity(rows: Any) -> bool:
