@@ -1,0 +1,143 @@
+"""One set of problems on every solver present, and what happens when a solver fails."""
+
+import importlib.util
+import math
+from dataclasses import replace
+
+import cvxopt
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+from polynomials import (
+    CIRCLE,
+    DISC,
+    THREE_MINIMIZERS,
+    UNIT_INTERVAL,
+    ball,
+    check_points,
+    random_polynomial,
+    rosenbrock,
+    x,
+    y,
+)
+from scipy import sparse
+
+import polymoment as pm
+from polymoment.solvers import cholesky, cvxopt_backend, registry
+from polymoment.solvers.schur import Schur
+
+every_solver = pytest.mark.parametrize("solver", pm.available_solvers())
+
+
+@every_solver
+def test_minimize(solver):
+    result = pm.minimize(*THREE_MINIMIZERS, solver=solver)
+    assert result.status == "optimal"
+    check_points(result.minimizers, [[1, 2], [2, 2], [2, 3]])
+
+
+@every_solver
+def test_an_equality(solver):
+    assert pm.relaxation(x + y, CIRCLE).solve(solver=solver).bound == pytest.approx(-(2**0.5))
+
+
+@every_solver
+def test_no_measure(solver):
+    moments = {1: 1, x: 0.5, x**2: 0.6}
+    assert pm.find_measure(moments, UNIT_INTERVAL, solver=solver).status == "no_measure"
+
+
+@every_solver
+def test_an_empty_set(solver):
+    K = pm.SemialgebraicSet([x, y], [x**2 + y**2 <= 1, x + y >= 2])
+    assert pm.minimize(x, K, solver=solver).status == "infeasible"
+
+
+def test_an_unknown_solver_is_named():
+    with pytest.raises(pm.SolverUnavailableError, match="'sedumi' is not"):
+        pm.minimize(x, DISC, solver="sedumi")
+
+
+@pytest.mark.skipif("mosek" in pm.available_solvers(), reason="MOSEK is licensed here")
+def test_mosek_without_a_licence_spares_the_default(monkeypatch, tmp_path):
+    monkeypatch.setenv("MOSEKLM_LICENSE_FILE", str(tmp_path / "missing.lic"))
+    assert pm.minimize(x, DISC).status == "optimal"
+    cause = "licence" if importlib.util.find_spec("mosek") else "not installed"
+    with pytest.raises(pm.SolverUnavailableError, match=cause):
+        pm.minimize(x, DISC, solver="mosek")
+
+
+@pytest.mark.skipif("mosek" in pm.available_solvers(), reason="MOSEK is licensed here")
+def test_the_default_falls_back_when_mosek_fails(monkeypatch):
+    monkeypatch.setenv("MOSEKLM_LICENSE_FILE", "")
+    monkeypatch.setattr(registry, "_mosek_fault", lambda: None)
+    assert registry.choose(None) == "mosek"
+    assert pm.minimize(x, DISC).status == "optimal"
+
+
+def test_a_solvers_exception_is_undecided(monkeypatch):
+    def fail(*_, **__):
+        raise ArithmeticError("singular KKT matrix")
+
+    monkeypatch.setattr(cvxopt.solvers, "conelp", fail)
+    assert "singular KKT" in pm.relaxation(x, DISC).solve(solver="cvxopt").message
+    result = pm.minimize(x, DISC, solver="cvxopt", max_order=2)
+    assert (result.status, result.lower_bound) == ("undecided", -math.inf)
+    assert "failed" in result.reason
+
+
+@pytest.mark.parametrize("claim", ["optimal", "infeasible", "unbounded"])
+def test_a_solvers_false_claim_is_not_believed(monkeypatch, claim):
+    honest, rng = cvxopt_backend.solve, np.random.default_rng(0)
+
+    def lie(*arguments):
+        found = honest(*arguments)
+        duals = [rng.random() * Z + 0.1 * np.eye(len(Z)) for Z in found.duals]
+        point = np.append(1, found.point[1:] / 2) if claim == "optimal" else None
+        return replace(found, status=pm.SolverStatus(claim), point=point, duals=duals)
+
+    monkeypatch.setattr(cvxopt_backend, "solve", lie)
+    result = pm.minimize(x + y, DISC, solver="cvxopt", max_order=2)
+    assert result.status in ("optimal", "undecided")
+    assert result.lower_bound <= -(2**0.5) <= result.upper_bound + 1e-9
+
+
+def test_cvxopts_global_options_are_left_alone():
+    before = dict(cvxopt.solvers.options)
+    pm.minimize(x, DISC, solver="cvxopt")
+    assert cvxopt.solvers.options == before
+
+
+def schur_problem(kind, rng):
+    v = sympy.symbols("x:3")
+    if kind == "many blocks":
+        return pm.relaxation(*rosenbrock(45), sparsity="correlative")
+    K = (
+        ball(v)
+        if kind == "ball"
+        else pm.SemialgebraicSet(v, [sympy.Eq(sum(t**2 for t in v), 1), v[0] >= 0])
+    )
+    return pm.relaxation(random_polynomial(v, 4, rng), K, int(rng.integers(2, 4)))
+
+
+@given(st.sampled_from(["ball", "sphere", "many blocks"]), st.integers(0, 10**6))
+def test_the_schur_complement_is_its_definition(kind, seed):
+    rng = np.random.default_rng(seed)
+    sdp = schur_problem(kind, rng)._build().sdp
+    roots = [rng.standard_normal(table.shape) for table in sdp.labels]
+    W, schur, v = [R @ R.T for R in roots], Schur(sdp), rng.standard_normal(sdp.variables)
+    H = schur.complement([np.array([W[k] for k in p.members]) for p in schur.patterns])
+    H = np.triu(H.toarray() if sparse.issparse(H) else H)
+    images = [w @ M @ w for w, M in zip(W, sdp.matrices(np.append(0, v)))]
+    assert np.allclose((H + np.triu(H, 1).T) @ v, (sdp.fold(images) @ sdp.rows)[1:])
+
+
+@pytest.mark.parametrize("wrap", [np.array, sparse.csr_array])
+def test_cholesky_survives_a_singular_matrix(wrap):
+    H = np.ones((3, 3))
+    solve, pivot = cholesky.factorize(lambda: wrap(H))
+    assert np.allclose(H @ solve(np.ones(3)), 1) and pivot < 1e-9
+    with pytest.raises(ArithmeticError):
+        cholesky.factorize(lambda: wrap(H - 2 * np.diag([0, 0, 0.25])))
