@@ -9,6 +9,7 @@ recovered as a rational subspace.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -26,6 +27,7 @@ from polymoment.certificates.identity import (
     Square,
     components,
     equation_forms,
+    gram_matrix,
 )
 from polymoment.certificates.squares import weighted_squares
 from polymoment.solvers.driver import solve_sdp
@@ -59,10 +61,31 @@ def exact_identity(
     for bases in _faces(grams, centred.block_scales):
         found = _round(left, blocks, bases, grams, equations, deadline)
         if found is not None:
-            identity = Identity(objective, constant, *found)
+            identity = _without_slack(Identity(objective, constant, *found))
             if identity.holds():
                 return identity
     return None
+
+
+def _without_slack(identity: Identity) -> Identity:
+    """Where a mass is prescribed, write the slack as a constant square under that measure.
+
+    The identity for a minimum then reads  f - bound = ...  with the very bound that it reports.
+    """
+    *squares, (_, given_away) = identity.squares
+    slack, equations = gram_matrix(1, given_away)[0][0], list(identity.equations)
+    for k, (block, own) in enumerate(squares):
+        if block.source or (0, ()) not in block.rows:
+            continue
+        for j, (c, form) in enumerate(equations):
+            if set(form) == {block.owner, ONE} and not form[block.owner].degree:
+                a, b = (Fraction(form[owner].terms.get((), 0)) for owner in (block.owner, ONE))
+                if slack and a * b < 0:
+                    one = [Fraction(row == (0, ())) for row in block.rows]
+                    squares[k] = block, [*own, (-slack * a / b, one)]
+                    equations[j] = c + slack / b, form
+                    return replace(identity, squares=squares, equations=equations)
+    return identity
 
 
 def _faces(grams: Sequence[Floats], scales: Floats) -> Iterator[list[list[list[Fraction]]]]:

@@ -25,8 +25,8 @@ THREADED_ORDER = 2000
 def factorize(form: Callable[[], Any], shifts: tuple[float, ...] = SHIFTS) -> tuple[Solve, float]:
     """Factor ``form()``; return the solver and the smallest pivot relative to its diagonal entry.
 
-    Of a dense matrix, only the upper triangle is read. The factor overwrites the matrix, which is formed anew if a shift is needed. Raises
-    ``ArithmeticError`` if no shift helps.
+    Of a dense matrix, only the upper triangle is read. The factor overwrites the matrix, which is
+    formed anew if a shift is needed. Raises ``ArithmeticError`` if no shift helps.
     """
     for shift in shifts:
         H = form()

@@ -45,9 +45,10 @@ def test_the_memory_limit_is_adjustable_and_ends_a_hierarchy_with_its_bounds():
 
 
 def test_the_time_limit_holds_inside_a_solve(monkeypatch):
-    clock = [0.0]
+    start = time.monotonic()
+    clock = [start]
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
-    calls = before_each_step(monkeypatch, lambda count: clock.__setitem__(0, float(count)))
+    calls = before_each_step(monkeypatch, lambda count: clock.__setitem__(0, start + count))
     solution = pm.relaxation(*FLOUDAS, 3).solve(solver="cvxopt", time_limit=3.5)
     assert (solution.status, len(calls)) == ("time_limit", 4)
     assert solution.bound <= -4

@@ -134,9 +134,16 @@ def test_random_atoms_are_recovered(n, count, seed, noisy):
     order = next(k for k in range(9) if len(monomials(variables, k)) >= count) + 1
     moments = moments_of(points, weights, variables, 2 * order)
     moments = {m: v + noisy * 1e-8 * rng.uniform(-1, 1) for m, v in moments.items()}
-    measure = pm.find_measure(moments, pm.SemialgebraicSet(variables)).measure
+    measure = pm.find_measure(moments, pm.SemialgebraicSet(variables), noise=noisy * 1e-8).measure
     found = np.column_stack([measure.points, measure.weights])
     check_points(found, np.column_stack([points, weights]), (1e-5 if noisy else 1e-8) / 2)
+
+
+def test_noise_at_the_level_of_rounded_data_need_not_be_stated():
+    rng, points = np.random.default_rng(0), [[-0.7, 0.2], [0.1, 0.9], [0.6, -0.5]]
+    moments = moments_of(points, [1, 2, 3], [x, y], 4)
+    noisy = {m: v + 1e-8 * rng.standard_normal() for m, v in moments.items()}
+    check_points(pm.find_measure(noisy, PLANE).measure.points, points, 1e-5)
 
 
 def test_stated_noise_is_allowed_for():

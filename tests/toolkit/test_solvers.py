@@ -94,6 +94,8 @@ def test_a_solvers_false_claim_is_not_believed(monkeypatch, claim):
 
     def lie(*arguments):
         found = honest(*arguments)
+        if found.point is None:
+            return found
         duals = [rng.random() * Z + 0.1 * np.eye(len(Z)) for Z in found.duals]
         point = np.append(1, found.point[1:] / 2) if claim == "optimal" else None
         return replace(found, status=pm.SolverStatus(claim), point=point, duals=duals)

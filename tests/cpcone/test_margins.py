@@ -1,0 +1,70 @@
+"""The optimum of (P1), bracketed from both sides."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matrices import (
+    CIRCULANT,
+    EXAMPLE_5_1,
+    EXAMPLE_5_2,
+    EXAMPLE_5_3,
+    EXAMPLE_6_2,
+    check_factor,
+    simplex_minimum,
+)
+from scipy import linalg
+
+import cpcone_ext as cp
+import polymoment as pm
+
+
+@pytest.mark.parametrize(
+    ("A", "direction", "value"),
+    [
+        (EXAMPLE_5_1, np.eye(5) + 1, -0.011644),
+        (EXAMPLE_5_2, np.eye(7) + 1, 0),
+        (EXAMPLE_5_3, np.eye(6) + 1, 0.0726198),
+        (EXAMPLE_6_2, np.ones((5, 5)), 1),
+        (CIRCULANT + 2 * (np.eye(5) + 1), np.eye(5) + 1, 2),
+    ],
+)
+def test_the_bracket_closes_with_evidence_for_both_ends(A, direction, value):
+    found = cp.margin(A, direction)
+    assert found.closed and 0 <= found.upper - found.lower <= 1e-6 * max(1, 2 * value)
+    assert found.lower - 5e-7 <= value <= found.upper + 5e-7
+    assert np.allclose(found.point, A - found.lower * direction)
+    check_factor(found.point, found.factor)
+    assert simplex_minimum(found.witness) >= -1e-12
+    assert (found.witness * direction).sum() == pytest.approx(1)
+    assert (found.witness * A).sum() == pytest.approx(found.upper, abs=1e-9)
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e12])
+def test_the_margin_is_in_the_matrixs_own_units(scale):
+    assert cp.margin(scale * EXAMPLE_5_3).lower / scale == pytest.approx(0.0726198, abs=1e-6)
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 4), st.integers(0, 10**6))
+def test_up_to_order_4_entries_and_eigenvalues_give_the_margin(n, seed):
+    B, C = np.random.default_rng(seed).uniform(-0.3, 1, (n, n + 1)), np.eye(n) + 1
+    value = min((B @ B.T / C).min(), linalg.eigvalsh(B @ B.T, C)[0])
+    found = cp.margin(B @ B.T)
+    assert found.closed and found.lower - 1e-12 <= value <= found.upper + 1e-12
+
+
+def test_no_lambda_may_do():
+    found = cp.margin([[1, -1], [-1, 2]], np.eye(2))
+    assert (found.upper, found.closed, found.factor) == (-math.inf, True, None)
+
+
+@pytest.mark.parametrize(
+    ("direction", "message"),
+    [([[1, 2], [2, 1]], "completely positive"), (np.eye(3), "order 3"), ([0, 0], "zero")],
+)
+def test_a_bad_direction_is_named(direction, message):
+    with pytest.raises(pm.InputError, match=message):
+        cp.margin(np.eye(2), direction)
