@@ -26,7 +26,7 @@ EXAMPLE_6_2 = np.array(
 # Positive definite and strictly positive, yet orthogonal to Horn's matrix.
 CIRCULANT = circulant([8, 5, 1, 1, 5])
 HORN = circulant([1, -1, 1, 1, -1])
-# Bomze, Schachinger and Ullrich's M_7, of cp-rank 14.
+# One of Bomze, Schachinger and Ullrich's matrices of order 7 and cp-rank 14.
 BSU_7 = circulant([163, 108, 27, 4, 4, 27, 108])
 
 

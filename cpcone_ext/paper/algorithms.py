@@ -42,7 +42,7 @@ class Algorithm:
         given = (inquiry.scaled.matrix.values, self.direction.values)
         A, C = (M / np.outer(units, units) for M in given)
         # Sizes are divided out, so that entries near 1e-12 or 1e12 change nothing.
-        self._size, self._weight = (np.abs(M).max() or 1.0 for M in (A, C))
+        self._size, self._weight = (float(np.abs(M).max()) or 1.0 for M in (A, C))
         self._A, self._C = A / self._size, C / self._weight
         self.margin: float | None = None
         self._columns: Floats | None = None
@@ -108,16 +108,20 @@ class Algorithm:
     def _decompose(self, solution: Solution, k: int) -> None:
         """Look for atoms: of a flat solution, or else by the second phase of Remark 4.3."""
         inquiry, settings = self.inquiry, self.inquiry.settings
+        if np.abs(self._A - max(solution.margin, 0.0) * self._C).max() <= ACCURATE:
+            # A is a multiple of C, and the solver's moments are nothing but rounding.
+            self._offer(solution.margin, np.zeros((0, len(self.units))), np.zeros(0))
         for extension in (None, k) if k > 1 else (None,):
+            if inquiry.verdict is not Verdict.UNDECIDED:
+                return
             point = solution.moment_solution.atoms(
                 extension_order=extension, time_limit=settings.remaining
             )
             if point is not None:
                 [measure] = point.measures.values()
-                self._offer(solution._relaxation._margin(point.value), measure)
-            if inquiry.verdict is not Verdict.UNDECIDED:
-                return
-        if k > 1 and not solution.margin < -NEARLY:
+                margin = solution._relaxation._margin(point.value)
+                self._offer(margin, measure.points, measure.weights)
+        if inquiry.verdict is Verdict.UNDECIDED and k > 1 and not solution.margin < -NEARLY:
             self._offer_for_less(solution, k)
 
     def _offer_for_less(self, solution: Solution, k: int) -> None:
@@ -143,20 +147,18 @@ class Algorithm:
             memory_limit=settings.memory_limit,
         )
         if found.measure is not None:
-            self._offer(margin, found.measure)
+            self._offer(margin, found.measure.points, found.measure.weights)
 
     def _test_rank(self) -> None:
         """Step 5 of Algorithm 6.1, rank(A) < n, and its counterpart for a zero entry."""
         for witness in (elementary.lowest_eigenvector, elementary.smallest_entry):
             self.inquiry.offer_witness(witness(self.inquiry.scaled))
 
-    def _offer(self, margin: float, measure: pm.AtomicMeasure) -> None:
+    def _offer(self, margin: float, points: Floats, weights: Floats) -> None:
         """Offer the factor of A = lambda C + sum of rho b b', refined to machine precision."""
         self._test_rank()
         self.margin = margin * self._size / self._weight
-        self._columns = (
-            self.units[:, None] * measure.points.T * np.sqrt(self._size * measure.weights)
-        )
+        self._columns = self.units[:, None] * points.T * np.sqrt(self._size * weights)
         B = self._whole(self._columns)
         self.inquiry.seek(lambda search: [search.improve(B, PATIENT_WINDOW)])
 

@@ -89,7 +89,7 @@ def minimum_on_the_simplex(Q, level, dual):
     problem, n = picos.Problem(), len(Q)
     if dual:
         t = picos.RealVariable("t")
-        added = cp.add_copositive_constraint(problem, Q - t * picos.J(n), level)
+        added = cp.add_copositive_constraint(problem, Q - t * picos.J(n, n), level)
         problem.set_objective("max", t)
     else:
         X = picos.SymmetricVariable("X", n)
