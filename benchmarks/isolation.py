@@ -72,6 +72,7 @@ def _child(task: Task, size: Any, warm_up: Any, folder: str, sender: Any) -> Non
     for stream in (sys.stdout, sys.stderr):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     warnings.simplefilter("ignore")
+    multiprocessing.set_start_method(None, force=True)  # Peers expect the platform's default.
     try:
         task(warm_up)()
         runs: list[tuple[float, dict[str, Any]]] = []

@@ -30,7 +30,7 @@ class Problem(NamedTuple):
 
 def quartic(n: int) -> Problem:
     """Standard normal coefficients on all monomials up to degree 4, on the unit ball."""
-    x, rng = sympy.symbols(f"x:{n}"), np.random.default_rng(n)
+    x, rng = sympy.symbols(f"x:{n}", real=True), np.random.default_rng(n)
     words = (w for d in range(5) for w in itertools.combinations_with_replacement(x, d))
     objective = sympy.Add(*(sympy.Mul(rng.standard_normal(), *word) for word in words))
     return Problem(list(x), objective, [1 - sum(v**2 for v in x)])

@@ -1,4 +1,4 @@
-"""The distance between the convex hulls of two sets, which are the sets of their measures' means."""
+"""The distance between the convex hulls of two sets, as the sets of their measures' means."""
 
 from sympy import Eq, symbols
 

@@ -36,7 +36,8 @@ class Settings:
     Attributes
     ----------
     solver
-        One of :func:`available_solvers`; None takes MOSEK if it is licensed, else CVXOPT.
+        One of :func:`available_solvers`; None takes MOSEK if it is licensed, and else CVXOPT,
+        after a short trial of SCS on a large dense relaxation.
     max_order
         The highest relaxation order; None goes a few orders past the lowest.
     time_limit

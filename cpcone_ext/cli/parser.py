@@ -169,7 +169,7 @@ def _limits(command: Any, tolerance: str) -> None:
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help="per file (default 60)")
     group.add_argument("--max-order", type=int, metavar="K", help="highest order of a hierarchy")
     _memory(group)
-    group.add_argument("--solver", help="cvxopt, mosek, qics or another SDP solver of PICOS")
+    group.add_argument("--solver", help="cvxopt, scs, mosek, qics or another SDP solver of PICOS")
     group.add_argument("--seed", type=int, help="default 0")
 
 

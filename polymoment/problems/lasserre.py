@@ -291,7 +291,7 @@ class Search:
                 region, level, options, self.settings.solver, deadline, self.rng
             ):
                 points.add_all(glued_points(found_table, [range(region.n)], self.rng)[0], deadline)
-        return complete
+        return complete and solution._outcome.is_central
 
     def _certify(self, solution: Solution, value: float) -> float:
         """Check the dual; if it just misses the best point, polish it towards that value."""

@@ -79,7 +79,7 @@ class Solution:
 
     @property
     def iterations(self) -> int:
-        """The number of interior-point steps; zero if the solver does not tell."""
+        """The number of the solver's steps; zero if it does not tell."""
         return self._outcome.iterations
 
     @property

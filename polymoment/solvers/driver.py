@@ -14,6 +14,11 @@ from polymoment.solvers.outcome import TARGET_ACCURACY, Outcome, SolverStatus
 from polymoment.solvers.registry import choose
 from polymoment.solvers.threads import single_thread
 
+#: With this many unknowns, CVXOPT takes half a second and a trial of SCS can pay.
+TRIAL_UNKNOWNS = 900
+#: The trial's steps, at least and per unknown: about a third of the time that CVXOPT would take.
+TRIAL_STEPS, TRIAL_STEPS_PER_UNKNOWN = 300, 0.25
+
 
 def solve_sdp(
     sdp: SDP, solver: str | None, deadline: float, accuracy: float = TARGET_ACCURACY
@@ -35,7 +40,10 @@ def solve_sdp(
     units = np.append(1.0, np.full(sdp.variables, size))
     rows = sparse.csr_array(rows @ sparse.diags_array(units / size))
     scaled = SDP(np.append(0.0, sdp.cost[1:] / weight), rows, sdp.labels)
-    outcome = _run(scaled, name, deadline, accuracy)
+    outcome = None
+    if solver is None and name == "cvxopt" and accuracy >= TARGET_ACCURACY:
+        outcome = _first_order_trial(scaled, deadline, accuracy)
+    outcome = outcome or _run(scaled, name, deadline, accuracy)
     if solver is None and name != "cvxopt" and outcome.status is SolverStatus.FAILED:
         outcome = _run(scaled, "cvxopt", deadline, accuracy)
     point, duals = outcome.point, outcome.duals
@@ -46,7 +54,28 @@ def solve_sdp(
     return replace(outcome, point=None if point is None else point * units, duals=duals)
 
 
+def _first_order_trial(sdp: SDP, deadline: float, accuracy: float) -> Outcome | None:
+    """Where one block makes the Schur complement large and dense, give SCS a few steps.
+
+    Its result is kept only if it is as good as an interior-point method's would be.
+    """
+    if sdp.variables < TRIAL_UNKNOWNS or np.diff(sdp.starts).max() < sdp.variables / 2:
+        return None
+    from polymoment.solvers import scs_backend
+
+    steps = max(TRIAL_STEPS, int(TRIAL_STEPS_PER_UNKNOWN * sdp.variables))
+    with single_thread():
+        found = scs_backend.solve(sdp, deadline, accuracy, steps)
+    as_good = found.status is SolverStatus.OPTIMAL and found.is_central
+    return found if as_good or found.status is SolverStatus.TIME_LIMIT else None
+
+
 def _run(sdp: SDP, name: str, deadline: float, accuracy: float) -> Outcome:
+    if name == "scs":
+        from polymoment.solvers import scs_backend
+
+        with single_thread():
+            return scs_backend.solve(sdp, deadline, accuracy)
     if name != "cvxopt":
         from polymoment.solvers import picos_backend
 

@@ -28,7 +28,9 @@ class SolverStatus(StrEnum):
 class Outcome:
     """A primal point (1, z) and one dual matrix per block, where the solver has them.
 
-    With the status "infeasible", the duals are a ray that proves it.
+    With the status "infeasible", the duals are a ray that proves it. A point ``is_central``
+    if no optimum has a higher rank, as an interior-point method ensures; only then do its atoms
+    include all the optimal ones.
     """
 
     status: SolverStatus
@@ -36,3 +38,4 @@ class Outcome:
     duals: list[Floats] | None = None
     iterations: int = 0
     message: str = ""
+    is_central: bool = True

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from polymoment.errors import SolverUnavailableError
 
-#: The solvers of PICOS that take semidefinite programs.
-SDP_SOLVERS = ("cvxopt", "mosek", "mskfsn", "qics", "smcp")
+#: SCS, and the solvers of PICOS that take semidefinite programs.
+SDP_SOLVERS = ("cvxopt", "mosek", "mskfsn", "qics", "scs", "smcp")
 
 
 @cache
@@ -29,14 +29,14 @@ def _mosek_fault() -> str | None:
 
 
 def _fault(name: str) -> str | None:
-    if name == "cvxopt":
+    if name in ("cvxopt", "scs"):
         return None
     if name in ("mosek", "mskfsn"):
         return _mosek_fault()
     import picos
 
     if name not in SDP_SOLVERS:
-        return f"{name!r} is not a semidefinite solver of PICOS ({', '.join(SDP_SOLVERS)})"
+        return f"{name!r} is not a known semidefinite solver ({', '.join(SDP_SOLVERS)})"
     return None if name in picos.available_solvers() else f"{name} is not installed"
 
 
