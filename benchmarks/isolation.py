@@ -23,8 +23,10 @@ MEMORY_LIMIT = 8192 * MIB
 REPEATS, REPEAT_SECONDS = 5, 15.0
 POLL_SECONDS = 0.2
 
-#: Takes a size, does what is not to be timed, and returns the work, which returns its findings.
-Task = Callable[[Any], Callable[[], dict[str, Any]]]
+#: What is timed; it returns its findings.
+Work = Callable[[], dict[str, Any]]
+#: Takes a size, does what is not to be timed, and returns the work.
+Task = Callable[[Any], Work]
 
 
 @dataclass(frozen=True)

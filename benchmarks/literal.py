@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
 from typing import Any
 
 import cvxopt
 import numpy as np
 import picos
 
+from benchmarks.isolation import Work
 from benchmarks.problems import EXAMPLE_5_3
 
 Word = tuple[int, ...]
@@ -50,6 +50,6 @@ def margin(A: Any, order: int) -> float:
     return float(a @ c / (c @ c) - problem.value)
 
 
-def example_5_3(order: int) -> Callable[[], dict[str, Any]]:
+def example_5_3(order: int) -> Work:
     """The task for the paper's Example 5.3."""
     return lambda: {"lambda": margin(EXAMPLE_5_3, order)}

@@ -1,11 +1,10 @@
-"""The tasks that polymoment and cpcone_ext run, with their default settings."""
+"""The tasks that polymoment and cpcone_ext run."""
 
 from __future__ import annotations
 
 import json
 import statistics
 import time
-from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -16,9 +15,8 @@ import sympy
 import cpcone_ext as cp
 import polymoment as pm
 from benchmarks import problems
+from benchmarks.isolation import Work
 from benchmarks.problems import Problem
-
-Work = Callable[[], dict[str, Any]]
 
 
 def _set(problem: Problem) -> pm.SemialgebraicSet:
@@ -30,7 +28,7 @@ def relaxation(problem: Problem) -> pm.Relaxation:
     return pm.relaxation(problem.objective, _set(problem), 2)
 
 
-def quartic(n: int) -> Work:
+def quartic(solver: str | None, n: int) -> Work:
     """From sympy input to a checked bound."""
     problem = problems.quartic(n)
     sympy.core.cache.clear_cache()
@@ -39,7 +37,7 @@ def quartic(n: int) -> Work:
         start = time.perf_counter()
         stated = relaxation(problem)
         size, built = stated.size, time.perf_counter() - start
-        solution = stated.solve(time_limit=None)
+        solution = stated.solve(solver=solver, time_limit=None)
         found = {"bound": solution.bound, "iterations": solution.iterations}
         return found | {"build": built, "unknowns": size.variables}
 

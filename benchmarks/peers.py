@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import sympy
 
 from benchmarks import ours
+from benchmarks.isolation import Work
 from benchmarks.problems import Problem, quartic
-
-Work = Callable[[], dict[str, Any]]
 
 
 def sum_of_squares(problem: Problem, solver: str) -> float:
@@ -57,7 +55,7 @@ def pounce(problem: Problem, solver: str) -> float:
 #: Each peer with the free solvers that it can use. All are run, and the fastest counts.
 TOOLKITS = {
     "SumOfSquares": (sum_of_squares, ("cvxopt", "qics")),
-    "ncpol2sdpa": (ncpol2sdpa, ("sdpa", "scs", "cvxopt")),
+    "ncpol2sdpa": (ncpol2sdpa, ("sdpa", "scs")),
     "Irene": (irene, ("CSDP", "SDPA", "SCS", "CVXOPT")),
     "pounce-solver": (pounce, ("own",)),
 }
@@ -83,8 +81,8 @@ def bare_qics(n: int) -> Work:
     return lambda: {"bound": -float(qics.Solver(model, verbose=0).solve()["p_obj"])}
 
 
-def bare_cvxpy(solver: str, n: int) -> Work:
-    """Clarabel or SCS on the quartic's SDP, at the accuracy that a checked bound needs."""
+def bare_clarabel(n: int) -> Work:
+    """Clarabel on the quartic's SDP, which CVXPY has compiled beforehand."""
     import cvxpy
 
     sdp = ours.relaxation(quartic(n))._build().sdp
@@ -94,6 +92,5 @@ def bare_cvxpy(solver: str, n: int) -> Work:
         for start, table in zip(sdp.starts, sdp.labels)
     ]
     problem = cvxpy.Problem(cvxpy.Minimize(sdp.cost @ point), blocks)
-    options = {"eps": 1e-8} if solver == "SCS" else {}
-    problem.get_problem_data(solver)
-    return lambda: {"bound": float(problem.solve(solver, **options))}
+    problem.get_problem_data("CLARABEL")
+    return lambda: {"bound": float(problem.solve("CLARABEL"))}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
@@ -19,59 +20,62 @@ SMALL_QUARTIC, SMALL_CHAIN, SMALL_MATRIX = 3, 20, 20
 PATIENCE = 1800.0
 
 
+def _figure(value: float) -> str:
+    return "" if math.isnan(value) else f"{float(f'{value:.3g}'):g}"
+
+
 def _cost(m: Measurement) -> list[str]:
-    return [m.failure, ""] if m.failure else [f"{m.seconds:.3g}", f"{m.mebibytes:.0f}"]
+    return [m.failure or _figure(m.seconds), _figure(m.mebibytes)]
 
 
 def _ratio(top: float, bottom: float) -> str:
-    return "" if top != top or bottom != bottom else f"{top / bottom:.3g}"
+    return _figure(top / bottom)
 
 
 def quartics(arguments: Namespace) -> Rows:
     """Dense random quartic on the unit ball, order 2"""
     yield ["Variables", "Tool", "Seconds", "MiB", "Time / ours", "Bound - ours"]
-    entrants: dict[str, dict[str, Task]] = {
-        name: {f"{name} ({s})": partial(peers.toolkit, name, s) for s in solvers}
+    entrants: list[dict[str, Task]] = [
+        {f"{name} ({s})": partial(peers.toolkit, name, s) for s in solvers}
         for name, (_, solvers) in peers.TOOLKITS.items()
-    }
-    entrants["QICS"] = {"QICS, bare SDP": peers.bare_qics}
-    for name in ("Clarabel", "SCS"):
-        entrants[name] = {f"{name}, bare SDP": partial(peers.bare_cvxpy, name.upper())}
-    failures: dict[str, Measurement] = {}
+    ]
+    entrants += [{"QICS, bare SDP": peers.bare_qics}, {"Clarabel, bare SDP": peers.bare_clarabel}]
+    past_limit: set[str] = set()
     for n in arguments.variables:
-        own = measure(ours.quartic, n, SMALL_QUARTIC, PATIENCE)
+        own = measure(partial(ours.quartic, None), n, SMALL_QUARTIC, PATIENCE)
         yield [str(n), "**polymoment**", *_cost(own), "1", ""]
         if own.failure:
             continue
-        floor = measure(ours.cholesky, own.found["unknowns"], 10, PATIENCE)
-        count, bound = own.found["iterations"] + 1, own.found["bound"]
-        parts = {
-            "building": own.found["build"],
-            f"{count} Cholesky factorizations": count * floor.seconds,
-        }
-        for name, seconds in parts.items():
-            yield ["", f"{name} alone", f"{seconds:.3g}", "", _ratio(seconds, own.seconds), ""]
-        for settings in entrants.values():
-            runs = {}
-            for label, task in settings.items():
-                # What has hit a limit at one size is not tried at a larger one.
-                runs[label] = failures.get(label) or measure(
-                    task, n, SMALL_QUARTIC, arguments.timeout
-                )
-                if runs[label].failure.startswith("over"):
-                    failures[label] = runs[label]
-            gaps = {label: m.found["bound"] - bound for label, m in runs.items() if m.found}
-            agreeing = [label for label, gap in gaps.items() if abs(gap) <= AGREEMENT * abs(bound)]
-            best = min(agreeing or gaps or runs, key=lambda label: runs[label].seconds)
-            for label in runs if arguments.all_settings else [best]:
-                gap = f"{gaps[label]:.0e}" if label in gaps else ""
-                yield [
-                    "",
-                    label,
-                    *_cost(runs[label]),
-                    _ratio(runs[label].seconds, own.seconds),
-                    gap,
-                ]
+        for label, m in _our_parts(n, own):
+            yield _beside(label, m, own)
+        for settings in entrants:
+            untried = [label for label in settings if label not in past_limit]
+            runs = {s: measure(settings[s], n, SMALL_QUARTIC, arguments.timeout) for s in untried}
+            past_limit.update(s for s, m in runs.items() if m.failure.startswith("over"))
+            ranking = sorted(runs, key=lambda label: _merit(runs[label], own))
+            for label in ranking if arguments.all_settings else ranking[:1]:
+                yield _beside(label, runs[label], own)
+
+
+def _our_parts(n: int, own: Measurement) -> Iterator[tuple[str, Measurement]]:
+    yield "its building alone", Measurement(own.found["build"])
+    alone = measure(partial(ours.quartic, "cvxopt"), n, SMALL_QUARTIC, PATIENCE)
+    yield 'polymoment, `solver="cvxopt"`', alone
+    if alone.found:
+        count = alone.found["iterations"] + 1
+        one = measure(ours.cholesky, alone.found["unknowns"], SMALL_MATRIX, PATIENCE)
+        yield f"its {count} Cholesky factorizations alone", Measurement(count * one.seconds)
+
+
+def _merit(m: Measurement, own: Measurement) -> tuple[bool, bool, float]:
+    """Rank by a bound that agrees with ours, then by any bound, then by time."""
+    agrees = math.isclose(m.found.get("bound", math.nan), own.found["bound"], rel_tol=AGREEMENT)
+    return not agrees, bool(m.failure), m.seconds
+
+
+def _beside(label: str, m: Measurement, own: Measurement) -> list[str]:
+    gap = f"{m.found['bound'] - own.found['bound']:.0e}" if m.found else ""
+    return ["", label, *_cost(m), _ratio(m.seconds, own.seconds), gap]
 
 
 def rosenbrock(arguments: Namespace) -> Rows:

@@ -96,11 +96,11 @@ class Reader:
         product = UNIT
         for factor in node.args if node.is_Mul else (node,):
             base, power = factor, 1
-            if factor.is_Pow and factor.exp.is_Number and factor.exp > 0 and not factor.exp % 1:
+            if factor.is_Pow and _is_positive_whole(factor.exp):
                 base, power = factor.base, int(factor.exp)
                 if power > MAX_DEGREE:
                     raise InputError(f"the degree of {brief(factor)} exceeds {MAX_DEGREE}")
-            if base in self._place:
+            if not base.is_Number and base in self._place:  # Hashing a float is slow.
                 word += [self._place[base]] * power
                 continue
             part = self._walk(base) if base.is_Add or base.is_Mul else self._coefficient(base)
@@ -113,7 +113,7 @@ class Reader:
             return Polynomial.constant(Fraction(node.p, node.q))
         if node.is_Float and math.isfinite(value := float(node)):
             # The shortest decimal is what the user typed: 2.1 is 21/10.
-            return Polynomial.constant(Fraction(repr(value)), Origin.FLOAT)
+            return Polynomial.constant(Fraction(Decimal(repr(value))), Origin.FLOAT)
         if node.has(*self.variables):
             raise InputError(f"{brief(node)} is not a polynomial term")
         for symbol in node.free_symbols:
@@ -135,6 +135,12 @@ class Reader:
         origin = polynomial.origin
         terms = polynomial.terms.items()
         return sympy.Add(*(write_number(c, origin) * self.monomial(m) for m, c in terms))
+
+
+def _is_positive_whole(exponent: Any) -> bool:
+    if exponent.is_Integer:
+        return exponent.p > 0
+    return bool(exponent.is_Float and exponent > 0 and not exponent % 1)
 
 
 def write_number(value: Any, origin: Origin) -> Any:
