@@ -16,7 +16,8 @@ import scipy.io
 import scipy.linalg
 import scipy.sparse
 
-from cpcone_ext.readers import limits, load_matrix
+from cpcone_ext import load_matrix
+from cpcone_ext.readers import limits
 from polymoment import InputError
 
 SAMPLES = Path(__file__).parents[2] / "examples" / "matrices"
@@ -173,7 +174,7 @@ def test_sources_that_cannot_be_read(tmp_path):
 
 def test_standard_input_needs_no_heavy_import():
     script = (
-        "import sys; from cpcone_ext.readers import load_matrix; "
+        "import sys; from cpcone_ext import load_matrix; "
         "print(load_matrix('-').values.sum(), "
         "{'sympy', 'picos', 'scipy', 'openpyxl'} & set(sys.modules))"
     )

@@ -1,0 +1,87 @@
+"""Write reference.md from the signatures and docstrings of the public names."""
+
+from __future__ import annotations
+
+import dataclasses
+import enum
+import inspect
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import cpcone_ext
+import polymoment
+
+PAGE = Path(__file__).with_name("reference.md")
+INTRODUCTION = """# API reference
+
+Written from the docstrings by `docs/write_reference.py`. `pm` is `polymoment`, and `cp` is
+`cpcone_ext`. A class that is shown without arguments comes from a call, and its constructor is not
+public."""
+#: The classes that users construct themselves.
+CONSTRUCTED = {
+    *("AtomicMeasure", "GapRank", "Measure", "MomentProblem", "MomentSequence", "PSD"),
+    *("RelativeRank", "SemialgebraicSet", "Settings", "Step", "Flatness", "SymbolicMoments"),
+}
+
+
+def signature(name: str, value: Any) -> str:
+    """Write a call without annotations."""
+    given = inspect.signature(value).parameters.values()
+    bare = [p.replace(annotation=p.empty) for p in given if p.name != "self"]
+    return f"{name}{inspect.Signature(bare)}"
+
+
+def markdown(value: Any) -> str:
+    """Turn a numpydoc docstring into Markdown, without its examples."""
+    text = re.split(r"^(?:Examples\n-+|>>> )", inspect.getdoc(value) or "", flags=re.MULTILINE)[0]
+    text = re.sub(r":\w+:(?=`)", "", text).replace("``", "`")
+    prose, *sections = re.split(r"^(\w+)\n-+\n", text, flags=re.MULTILINE)
+    parts = [prose.strip()]
+    for title, body in zip(sections[::2], sections[1::2]):
+        entries = re.findall(r"^(\S.*)\n((?: +.*\n?)+)", body, flags=re.MULTILINE)
+        items = (f"- `{name}`: {' '.join(meaning.split())}" for name, meaning in entries)
+        parts += [f"{title}:", "\n".join(items)]
+    return "\n\n".join(parts)
+
+
+def members(cls: type) -> Iterator[str]:
+    """Describe a class's values, fields, properties and methods."""
+    if issubclass(cls, enum.Enum):
+        yield "Values: " + ", ".join(f'`"{member.value}"`' for member in cls) + "."
+        return
+    if dataclasses.is_dataclass(cls):
+        if names := [f"`{f.name}`" for f in dataclasses.fields(cls) if f.name[0] != "_"]:
+            yield f"Fields: {', '.join(names)}."
+    lines = []
+    for name in (name for name in dir(cls) if name[0] != "_"):
+        value = getattr(cls, name)
+        if inspect.isfunction(value) or isinstance(value, property | cached_property):
+            label = signature(name, value) if callable(value) else name
+            lines.append(f"- `{label}`: {' '.join(markdown(value).split())}")
+    yield from ["Members:", "\n".join(lines)] if lines else []
+
+
+def paragraphs() -> Iterator[str]:
+    """Yield the page."""
+    yield INTRODUCTION
+    for short, package in (("pm", polymoment), ("cp", cpcone_ext)):
+        yield f"## {package.__name__}"
+        for name in sorted(package.__all__, key=lambda name: (name[0].isupper(), name)):
+            value = getattr(package, name)
+            yield f"### {short}.{name}"
+            if name in CONSTRUCTED or not inspect.isclass(value):
+                yield f"`{signature(name, value)}`"
+            yield markdown(value)
+            yield from members(value) if inspect.isclass(value) else ()
+
+
+def page() -> str:
+    """Return the text that reference.md should have."""
+    return "\n\n".join(paragraphs()) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
