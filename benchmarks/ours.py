@@ -20,7 +20,7 @@ from benchmarks.problems import Problem
 
 
 def _set(problem: Problem) -> pm.SemialgebraicSet:
-    return pm.SemialgebraicSet(problem.variables, [g >= 0 for g in problem.inequalities])
+    return pm.SemialgebraicSet(problem.variables, problem.constraints)
 
 
 def relaxation(problem: Problem) -> pm.Relaxation:
@@ -55,6 +55,7 @@ def cholesky(order: int) -> Work:
 def rosenbrock(n: int) -> Work:
     """From sympy input to the global minimizer."""
     problem = problems.rosenbrock(n)
+    sympy.core.cache.clear_cache()
 
     def work() -> dict[str, Any]:
         result = pm.minimize(problem.objective, _set(problem), time_limit=None)

@@ -34,8 +34,9 @@ def irene(problem: Problem, solver: str) -> float:
 
     relaxation = SDPRelaxations(problem.variables)
     relaxation.SetObjective(problem.objective)
-    for g in problem.inequalities:
-        relaxation.AddConstraint(g >= 0)
+    relaxation.Parallel = False  # Its parallel mode starts one process per moment.
+    for constraint in problem.constraints:
+        relaxation.AddConstraint(constraint)
     relaxation.MomentsOrd(2)
     relaxation.SetSDPSolver(solver)
     relaxation.InitSDP()

@@ -26,6 +26,12 @@ class Problem(NamedTuple):
     variables: list[Any]
     objective: Any
     inequalities: list[Any]
+    #: The same as relations g >= 0. sympy takes a millisecond to make one, which is not timed.
+    constraints: list[Any]
+
+
+def _problem(variables: Any, objective: Any, inequalities: list[Any]) -> Problem:
+    return Problem(list(variables), objective, inequalities, [g >= 0 for g in inequalities])
 
 
 def quartic(n: int) -> Problem:
@@ -33,14 +39,14 @@ def quartic(n: int) -> Problem:
     x, rng = sympy.symbols(f"x:{n}", real=True), np.random.default_rng(n)
     words = (w for d in range(5) for w in itertools.combinations_with_replacement(x, d))
     objective = sympy.Add(*(sympy.Mul(rng.standard_normal(), *word) for word in words))
-    return Problem(list(x), objective, [1 - sum(v**2 for v in x)])
+    return _problem(x, objective, [1 - sum(v**2 for v in x)])
 
 
 def rosenbrock(n: int) -> Problem:
     """The chained Rosenbrock function on the box of radius 2."""
     x = sympy.symbols(f"x:{n}")
     terms = (100 * (b - a**2) ** 2 + (1 - a) ** 2 for a, b in itertools.pairwise(x))
-    return Problem(list(x), sympy.Add(*terms), [2 + s * v for v in x for s in (1, -1)])
+    return _problem(x, sympy.Add(*terms), [2 + s * v for v in x for s in (1, -1)])
 
 
 def dense_interior(n: int) -> Any:

@@ -52,9 +52,9 @@ def members(cls: type) -> Iterator[str]:
     if issubclass(cls, enum.Enum):
         yield "Values: " + ", ".join(f'`"{member.value}"`' for member in cls) + "."
         return
-    if dataclasses.is_dataclass(cls):
-        if names := [f"`{f.name}`" for f in dataclasses.fields(cls) if f.name[0] != "_"]:
-            yield f"Fields: {', '.join(names)}."
+    fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+    if names := [f"`{f.name}`" for f in fields if f.name[0] != "_"]:
+        yield f"Fields: {', '.join(names)}."
     lines = []
     for name in (name for name in dir(cls) if name[0] != "_"):
         value = getattr(cls, name)

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpcone_ext.matrix import SymmetricMatrix
 from cpcone_ext import load_matrix
+from cpcone_ext.matrix import SymmetricMatrix
 from polymoment import InputError
 
 WHOLE = [[4, -1, 2], [-1, 5, 3], [2, 3, 6]]

@@ -25,7 +25,7 @@ from polynomials import (
 from scipy import sparse
 
 import polymoment as pm
-from polymoment.solvers import cholesky, cvxopt_backend, registry
+from polymoment.solvers import cholesky, cvxopt_backend, driver, registry, scs_backend
 from polymoment.solvers.schur import Schur
 
 every_solver = pytest.mark.parametrize("solver", pm.available_solvers())
@@ -110,6 +110,43 @@ def test_cvxopts_global_options_are_left_alone():
     before = dict(cvxopt.solvers.options)
     pm.minimize(x, DISC, solver="cvxopt")
     assert cvxopt.solvers.options == before
+
+
+@pytest.fixture
+def solvers_used(monkeypatch):
+    used = []
+    monkeypatch.setattr(driver, "TRIAL_UNKNOWNS", 1)
+    monkeypatch.setattr(driver, "choose", lambda name: name or "cvxopt")
+    for name, backend in (("scs", scs_backend), ("cvxopt", cvxopt_backend)):
+
+        def solve(*arguments, name=name, honest=backend.solve):
+            used.append(name)
+            return honest(*arguments)
+
+        monkeypatch.setattr(backend, "solve", solve)
+    return used
+
+
+@pytest.mark.parametrize(("steps", "expected"), [(5000, ["scs"]), (3, ["scs", "cvxopt"])])
+def test_the_trial_of_scs_is_kept_only_if_it_converges(solvers_used, monkeypatch, steps, expected):
+    monkeypatch.setattr(driver, "TRIAL_STEPS", steps)
+    v = sympy.symbols("x:4")
+    relaxation = pm.relaxation(random_polynomial(v, 4, np.random.default_rng(0)), ball(v))
+    bound = relaxation.solve().bound
+    assert solvers_used == expected
+    assert bound == pytest.approx(relaxation.solve(solver="cvxopt").bound, rel=1e-6)
+
+
+def test_a_solution_that_may_lack_rank_does_not_rule_out_other_minimizers(monkeypatch):
+    monkeypatch.setattr(scs_backend, "_strictly_complementary", lambda *_: False)
+    result = pm.minimize(*THREE_MINIMIZERS, solver="scs", max_order=2)
+    assert result.status == "optimal" and not result.complete
+
+
+def test_strict_complementarity():
+    M = np.diag([1.0, 0, 0])
+    assert scs_backend._strictly_complementary([M], [np.diag([0, 2.0, 3.0])])
+    assert not scs_backend._strictly_complementary([M], [np.diag([0, 0, 3.0])])
 
 
 def schur_problem(kind, rng):
