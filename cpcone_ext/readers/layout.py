@@ -162,9 +162,9 @@ def _check_title(line: Row, body: list[Row], labelled: bool) -> None:
     """Refuse a line above the entries that fits there as a mistyped row."""
     cells, width = filled(line), len(filled(body[0]))
     shrinking = width <= 1 + labelled if len(body) == 1 else len(filled(body[1])) == width - 1
-    one_short = width == len(body) + 1 + labelled
+    lacks_rows = width > len(body) + labelled
     if (
-        (shrinking or one_short)
+        (shrinking or lacks_rows)
         and len(cells) == width + shrinking
         and any(map(resembles_number, cells))
     ):

@@ -257,3 +257,9 @@ def test_any_text_gives_a_matrix_or_our_error(text, edits, options):
         matrix = load_matrix(io.StringIO(text), **options)
         assert isinstance(matrix, SymmetricMatrix)
         assert np.array_equal(matrix.values, matrix.values.T)
+
+
+def test_several_mistyped_rows_are_not_taken_for_a_title():
+    text = ",a,b,c\na,4,(1),2\nb,(1),5,3\nc,2,3,6"
+    with pytest.raises(InputError, match=r"line 3: '\(1\)' is not a number"):
+        load_matrix(io.StringIO(text))
