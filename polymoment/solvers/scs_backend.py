@@ -53,11 +53,11 @@ def solve(sdp: SDP, deadline: float, accuracy: float, iterations: int = MAX_ITER
     if code not in (scs.SOLVED, scs.SOLVED_INACCURATE):
         status = SolverStatus.TIME_LIMIT if late else SolverStatus.FAILED
         return Outcome(status, iterations=count, message=f"SCS stopped: {info['status']}")
-    error = max(info["res_pri"], info["res_dual"], info["gap"])
+    residual = max(info["res_pri"], info["res_dual"], info["gap"])
     status = SolverStatus.TIME_LIMIT if late else SolverStatus.INACCURATE
-    if code == scs.SOLVED or error <= ACCEPTED_ACCURACY:
+    if code == scs.SOLVED or residual <= ACCEPTED_ACCURACY:
         status = SolverStatus.OPTIMAL
-    converged = code == scs.SOLVED or error <= accuracy
+    converged = code == scs.SOLVED or residual <= accuracy
     is_central = converged and _strictly_complementary(packing.matrices(found["s"]), duals)
     return Outcome(status, np.append(1.0, found["x"]), duals, count, is_central=is_central)
 
