@@ -46,14 +46,17 @@ def check(arguments: Namespace) -> int:
     matrix = _load(arguments, files[0]) if len(files) == 1 else None
     codes = set()
     for item in _classified(arguments, files, matrix):
-        _show_item(arguments, item, matrix)
+        try:
+            _show_item(arguments, item, matrix)
+        finally:  # A closed pipe must not cost the files.
+            if result := item.result:
+                _save_certificate(targets.get(item.key), result.certificate)
+                evidence = result.witness if result.factor is None else result.factor
+                _save_matrix(arguments.output, evidence, result)
         if item.result is None:
             codes.add(Exit.ERROR)
-            continue
-        codes.add(Exit.UNDECIDED if item.result.verdict == "undecided" else Exit.ANSWERED)
-        _save_certificate(targets.get(item.key), item.result.certificate)
-        evidence = item.result.witness if item.result.factor is None else item.result.factor
-        _save_matrix(arguments.output, evidence, item.result)
+        else:
+            codes.add(Exit.UNDECIDED if item.result.verdict == "undecided" else Exit.ANSWERED)
     return Exit.ERROR if Exit.ERROR in codes else max(codes)
 
 
@@ -130,14 +133,12 @@ def verify(arguments: Namespace) -> int:
 def margin(arguments: Namespace) -> int:
     """Bracket the margin."""
     result = _solved(cp.margin, reports.margin, arguments)
-    _save_matrix(arguments.output, result.factor, result)
     return Exit.ANSWERED if result.closed else Exit.UNDECIDED
 
 
 def factorize(arguments: Namespace) -> int:
     """Find a factor. That there is provably none is an answer too."""
     result = _solved(cp.factorize, reports.factorization, arguments)
-    _save_matrix(arguments.output, result.factor, result)
     verdict, wanted = result.classification.verdict, arguments.columns
     none_exists = (
         verdict == "outside"
@@ -150,7 +151,6 @@ def factorize(arguments: Namespace) -> int:
 def copositive(arguments: Namespace) -> int:
     """Decide copositivity."""
     result = _solved(cp.check_copositive, reports.copositivity, arguments)
-    _save_certificate(arguments.certificate, result.certificate)
     return Exit.UNDECIDED if result.is_copositive is None else Exit.ANSWERED
 
 
@@ -178,16 +178,22 @@ def inspect(arguments: Namespace) -> int:
 
 
 def _solved(call: Any, report: Any, arguments: Namespace) -> Any:
-    """Read the file, make the call and print its result."""
+    """Read the file, make the call, print its result and write the files asked for."""
     given = vars(arguments).get
     _protect([arguments.file, given("direction")], [given("output"), given("certificate")])
     matrix = _load(arguments, arguments.file)
     with _progress():
         result = call(matrix, **_options(arguments, matrix))
-    if arguments.json:
-        print(json.dumps(to_record(result, file=arguments.file)))
-    else:
-        print(*report(result, arguments.full), sep="\n")
+    try:
+        if arguments.json:
+            print(json.dumps(to_record(result, file=arguments.file)))
+        else:
+            print(*report(result, arguments.full), sep="\n")
+    finally:  # A closed pipe must not cost the files.
+        if given("certificate"):
+            _save_certificate(arguments.certificate, result.certificate)
+        if given("output"):
+            _save_matrix(arguments.output, result.factor, result)
     return result
 
 

@@ -130,6 +130,26 @@ def test_several_files(cpcone):
     assert sorted(cpcone(line)[1].splitlines()) == sorted(out.splitlines())
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "check outside --certificate kept",
+        "check interior -o kept",
+        "margin interior -o kept",
+        "factorize interior -o kept",
+        "copositive horn --certificate kept",
+    ],
+)
+def test_files_are_written_though_the_reader_has_gone(cpcone, line):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-u", "-m", "cpcone_ext", *line.split()]
+    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (141, b"")
+    assert Path("kept").stat().st_size
+
+
 def test_labels_stay_text(cpcone):
     labels = ["=1+1", "\\input{x}$\x1b[2J"]
     Path("named").write_text(json.dumps({"labels": labels, "matrix": [[2, 1], [1, 2]]}))
