@@ -12,7 +12,7 @@ import numpy as np
 from cpcone_ext import graphs, orthant
 from cpcone_ext.factors import columns
 from cpcone_ext.factors.descent import descend
-from cpcone_ext.factors.rotation import rotate, square_root
+from cpcone_ext.factors.rotation import narrow, rotate, square_root
 from cpcone_ext.matrix import Floats
 
 #: A residual this small is as good as floats allow near the boundary.
@@ -65,6 +65,8 @@ class FactorSearch:
                 start = self.on_cliques(min(max(2 * n, count * n * n // 6), n * min(n, 20)))
             else:
                 start = self.rotated(int(np.ceil(next(widths) * rank)), 1 + count)
+                if n > REWEIGHTED_ORDER and (sparse or rank < n):
+                    start = self.narrowed(start)
             yield self.improve(start, window)
 
     def rotated(self, width: int, effort: int = 1) -> Floats:
@@ -76,6 +78,13 @@ class FactorSearch:
         start = np.abs(self.rng.standard_normal((n, width))) / np.sqrt(width)
         steps = effort * min(ROTATIONS * n, max(LEAST_STEPS, int(WORK / (n * rank * width))))
         return rotate(self.root, start, int(PATIENCE * steps), steps, self.deadline)
+
+    def narrowed(self, start: Floats) -> Floats:
+        """Trade a start for one with as many columns as the rank, if that is better."""
+        if (error := columns.residual(self.target, start)) <= CONVERGED:
+            return start
+        short = narrow(self.root, start, self.deadline)
+        return short if columns.residual(self.target, short) < error else start
 
     def on_cliques(self, width: int) -> Floats:
         """Start from random columns on cliques that cover the graph."""

@@ -195,3 +195,10 @@ def test_results_repeat_and_pickle(A):
     first, copy = cp.classify(A), pickle.loads(pickle.dumps(cp.classify(A)))
     check_evidence(A, copy, first.verdict)
     assert copy.certificate.to_json() == first.certificate.to_json()
+
+
+@pytest.mark.parametrize(("n", "m", "density"), [(30, 15, 0.4), (50, 25, 0.4), (100, 20, 0.3)])
+def test_sparse_factors_of_low_rank(n, m, density):
+    rng = np.random.default_rng(1)
+    B = rng.random((n, m)) * (rng.random((n, m)) < density)
+    check_evidence(B @ B.T, cp.classify(B @ B.T), "boundary")
