@@ -98,6 +98,13 @@ class Frame:
         ratio = np.maximum(s / t, t / s)
         return bool((ratio <= BALANCED).all() and (np.abs(c - d) <= np.minimum(s, t) / 2).all())
 
+    def narrowed(self, points: Floats) -> Frame:
+        """Return a frame that just holds some points, and is no finer than this one or than 1."""
+        low, high = points.min(axis=0), points.max(axis=0)
+        return Frame.around(
+            (low + high) / 2, np.maximum((high - low) / 2, self.floats[1].clip(0, 1))
+        )
+
     def to_local(self, p: Polynomial) -> Polynomial:
         """Write a polynomial of x in u."""
         return p.substituted(self._images[0])

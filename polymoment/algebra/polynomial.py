@@ -82,6 +82,13 @@ class Polynomial:
         """The polynomial without its constant term."""
         return Polynomial({m: c for m, c in self.terms.items() if m}, self.origin)
 
+    def homogeneous_parts(self) -> list[Polynomial]:
+        """List the terms of degree 0, of degree 1, and so on."""
+        return [
+            Polynomial({m: c for m, c in self.terms.items() if len(m) == degree}, self.origin)
+            for degree in range(self.degree + 1)
+        ]
+
     def scaled(self, factor: Any) -> Polynomial:
         """Multiply by a number."""
         if factor == 1:

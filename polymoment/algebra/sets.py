@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy
 
+from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.evaluation import FEASIBILITY, Constraints
-from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.leeway import Membership
+from polymoment.algebra.polynomial import UNIT, Origin, Polynomial
 from polymoment.algebra.region import Region
 from polymoment.algebra.symbolic import Reader, brief, numeric, parameters
 from polymoment.errors import InputError
@@ -19,6 +22,8 @@ from polymoment.errors import InputError
 #: The assumptions on a symbol that a closed set of real points can honour.
 _HONOURED = [{}, *({fact: True} for fact in ("real", "complex", "finite", "extended_real"))]
 _SIGNS = {"nonnegative": sympy.GreaterThan, "nonpositive": sympy.LessThan}
+#: Equalities that cancel to this fraction of their size are too near to dependent for floats.
+DEPENDENT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -90,6 +95,23 @@ def assumed_signs(symbols: Iterable[Any]) -> list[Any]:
     return found
 
 
+def _told_apart(equalities: list[Polynomial]) -> tuple[Polynomial, ...]:
+    """Recombine exact equalities if floats would take independent ones for dependent."""
+    rational = all(isinstance(c, Fraction) for h in equalities for c in h.terms.values())
+    if len(equalities) < 2 or not rational or any(h.origin is not Origin.EXACT for h in equalities):
+        return tuple(equalities)
+    rows = [dict(numeric(h).terms) for h in equalities]
+    rough = eliminate([{m: float(c) for m, c in row.items()} for row in rows], len, (), DEPENDENT)
+    if len(rough.solved) == len(rows):
+        return tuple(equalities)
+    exact = eliminate(rows, len, (), 0)
+    if exact.conflict is not None:
+        return (UNIT,) if rough.conflict is None else tuple(equalities)
+    if len(exact.solved) == len(rough.solved):
+        return tuple(equalities)
+    return tuple(Polynomial.monomial(m) - Polynomial(row) for m, row in exact.solved.items())
+
+
 class SemialgebraicSet:
     """The set K of real points that satisfy finitely many polynomial constraints.
 
@@ -126,7 +148,7 @@ class SemialgebraicSet:
             elif any(p.terms for row in g for p in row):
                 inequalities.append(g)
         self._constraints = tuple(c for c, _, _ in found)
-        self._symbolic = Region(len(reader.variables), tuple(inequalities), tuple(equalities))
+        self._symbolic = Region(len(reader.variables), tuple(inequalities), _told_apart(equalities))
 
     @cached_property
     def _region(self) -> Region:
@@ -162,7 +184,7 @@ class SemialgebraicSet:
 
     @property
     def equalities(self) -> list[Any]:
-        """The polynomials h = 0."""
+        """The polynomials h = 0; exact ones that are nearly dependent are recombined."""
         return [self._reader.write(h) for h in self._symbolic.equalities]
 
     @property
@@ -176,11 +198,12 @@ class SemialgebraicSet:
         return self._symbolic.shift
 
     def contains(self, point: Any, tol: float = FEASIBILITY) -> bool:
-        """Tell whether a point satisfies each constraint to ``tol``, relative to its terms."""
+        """Tell whether a point satisfies each constraint to ``tol``, relative to its slope."""
         x = np.asarray(point, dtype=float).ravel()
         if len(x) != len(self.variables):
             raise InputError(f"the point has {len(x)} coordinates, not {len(self.variables)}")
-        return Constraints(self._region).violation(x) <= tol
+        inside = Membership(self._region, np.ones(len(x)), tol)
+        return Constraints(self._region).violation(x) <= tol and inside(x)
 
     def __repr__(self) -> str:
         return f"SemialgebraicSet({brief(list(self.variables))}, {brief(list(self.constraints))})"

@@ -34,6 +34,8 @@ ROUNDING_LEVEL = 1e-13
 VANISHING = ((0, 0), (1e-5, 0), (1e-3, 0), (0, 1e-4), (0, 1e-2), (1e-3, 1e-3), (1e-3, 1e-2))
 #: Polishing holds the cube of each block's size in memory.
 MAX_POLISHED_ENTRIES = 3e7
+#: Rounding is spread by a dense least-squares problem of at most this size.
+MAX_SPREAD_ENTRIES = 1e5
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,9 @@ class Checker:
         remainder = cost - sums @ full.rows
         if multipliers is None:
             multipliers = self._multipliers(remainder)
-        residual = remainder - multipliers @ equations
         terms = np.abs(cost) + sizes @ abs(full.rows) + np.abs(multipliers) @ abs(equations)
+        multipliers = multipliers + self._spread(remainder - multipliers @ equations, terms)
+        residual = remainder - multipliers @ equations
         constant, residual[0] = float(residual[0]), 0.0
         typical = np.ones(len(cost)) if y is None else np.maximum(np.abs(y), self._typical(y))
         limits = self._limits
@@ -98,6 +101,16 @@ class Checker:
         charge = float(errors[errors > 0] @ limits[errors > 0])
         bound = constant - charge if math.isfinite(constant - charge) else -math.inf
         return Dual(factors, multipliers, residual, constant, bound, y is None)
+
+    def _spread(self, residual: Floats, terms: Floats) -> Floats | float:
+        """A change of the multipliers that moves rounding from small coefficients to large ones."""
+        equations, used = self.assembled.equations, np.flatnonzero(terms[1:]) + 1
+        errors, level = np.abs(residual[used]), ROUNDING_LEVEL * terms[used]
+        misplaced = (errors > level).any() and errors.max() <= level.max() < math.inf
+        if not misplaced or not 0 < equations.shape[0] * len(used) <= MAX_SPREAD_ENTRIES:
+            return 0.0
+        system = equations[:, used].toarray().T / terms[used, None]
+        return np.linalg.lstsq(system, residual[used] / terms[used])[0]
 
     def _typical(self, y: Floats) -> Floats:
         """The size of a moment in the frame: the mass of its measure."""

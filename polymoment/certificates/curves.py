@@ -10,7 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.elimination import Row, eliminate
+from polymoment.algebra.monomials import Floats, Monomial
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.region import Region
 
@@ -36,14 +37,28 @@ def falling_curve(
     """Search for a curve along which, for all large t, the objective tends to minus infinity."""
     size = sum(len(p.terms) for p in [numerator, *region.polynomials])
     count = min(MAX_CURVES, MAX_TERMS // (size + region.n))
-    for curve in itertools.islice(_curves(region, hints, rng), count):
+    linear = [dict(h.terms) for h in region.equalities if h.degree == 1]
+    solved = eliminate(linear, len, (), 0, deadline).solved
+    for guess in itertools.islice(_curves(region, hints, rng), count):
         if time.monotonic() > deadline:
             break
+        curve = _on_subspace(guess, solved)
         top, bottom = _leading(numerator, curve), _leading(denominator, curve)
         falls = top and bottom and top[0] > bottom[0] and top[1] * bottom[1] < 0
         if falls and _stays_inside(region, curve):
             return curve
     return None
+
+
+def _on_subspace(curve: Curve, solved: dict[Monomial, Row]) -> Curve:
+    """Recompute the coordinates that linear equalities determine, as if the curve were a ray."""
+    curve = list(curve)
+    for (i,), row in solved.items():
+        base = sum(c * (curve[m[0]][0] if m else 1) for m, c in row.items())
+        slope = sum(c * curve[m[0]][1] for m, c in row.items() if m)
+        power = max((curve[m[0]][2] for m in row if m), default=1)
+        curve[i] = Fraction(base), Fraction(slope), power
+    return curve
 
 
 def _stays_inside(region: Region, curve: Curve) -> bool:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
-from polymoment.algebra.evaluation import Constraints
+from polymoment.algebra.evaluation import Constraints, PolynomialMap
 from polymoment.algebra.frame import Frame
+from polymoment.algebra.leeway import Membership
 from polymoment.algebra.monomials import Floats
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.region import Region
@@ -22,6 +24,10 @@ SAME = 1e-7
 NEAR = 5e-2
 #: A rise counts only above this fraction of the size of the objective's terms.
 RISE = 1e-14
+#: Values within this fraction of the allowed gap of the best are ties.
+TIE = 1e-2
+#: Lines searched for distant wells, and the distance in the frame from which a well is distant.
+LINES, FAR = 4, 3.0
 #: Probes for a continuum of minimizers, their step in the frame, and the bisections of each.
 PROBES, PROBE_STEP, BISECTIONS = 5, 0.3, 3
 #: A zoomed frame lets the objective vary by about this many times the allowed gap.
@@ -42,9 +48,11 @@ class Incumbents:
     def move_to(self, frame: Frame) -> None:
         """Do all further work in another frame."""
         self.frame = frame
+        self.rejected: Floats | None = None
         self.local_parts = [frame.to_local(p) for p in self._parts]
         self._constraints = Constraints(self._region.mapped(frame.to_local))
         self._search = LocalSearch(self._constraints, *self.local_parts)
+        self._inside = Membership(self._region, frame.floats[1])
 
     @property
     def upper(self) -> float:
@@ -78,6 +86,9 @@ class Incumbents:
         if refined is None:
             return None
         x = np.clip(self.frame.user_points(refined[1]), *self._region.box) + 0.0
+        if not self._inside(x):  # The frame is too wide to tell.
+            self.rejected = x
+            return None
         # Exact evaluation keeps cancellation in the user's coordinates out of the upper bound.
         p, q = (part(list(map(Fraction, x.tolist()))) for part in self._parts)
         if q <= 0 or abs(p) > q * Fraction(np.finfo(float).max):
@@ -92,13 +103,37 @@ class Incumbents:
                 break
             self.add(start)
 
-    def optimal(self, tie: float) -> Floats:
-        """Return the distinct points whose values are within ``tie`` of the best."""
+    def far_starts(self, rng: np.random.Generator) -> Floats:
+        """Return points outside the frame, at each distance where the objective turns on a line.
+
+        A relaxation does not see them: out there, its rounding is as large as the objective.
+        """
+        n, starts = self._region.n, []
+        graded = [PolynomialMap(p.homogeneous_parts(), n) for p in self.local_parts]
+        for direction in rng.standard_normal((min(n * n, LINES), n)):
+            direction /= np.abs(direction).max()
+            p, q = (np.polynomial.Polynomial(parts(direction)) for parts in graded)
+            with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+                turns = (p.deriv() * q - p * q.deriv()).roots()
+                far = turns[(np.abs(turns) > FAR) & (turns.imag >= 0)]
+                starts += [t * direction for t in np.copysign(np.abs(far), far.real)]
+        points = np.array(starts).reshape(len(starts), n)
+        return np.unique(np.clip(points, *self._constraints.region.box), axis=0)
+
+    def optimal(self, gap: float) -> Floats:
+        """Return the distinct points whose values tie with the best, well within the gap."""
+        return self._ties(gap, gap)
+
+    def is_ambiguous(self, gap: float) -> bool:
+        """Tell whether a further point misses the gap only by what the frame cannot resolve."""
+        return len(self._ties(gap, math.inf)) > len(self.optimal(gap))
+
+    def _ties(self, gap: float, most: float) -> Floats:
         kept: list[Floats] = []
-        points, limit = [], self.upper + tie
+        points, upper = [], self.upper
         for value, x in sorted(self.found, key=lambda pair: pair[0]):
             u = self.frame.local_points(x)
-            close = value <= limit + RISE * self._search.magnitude(u)
+            close = value <= upper + min(TIE * gap + RISE * self._search.magnitude(u), most)
             if close and not any(self._same(u, other) for other in kept):
                 kept.append(u)
                 points.append(x)
@@ -106,7 +141,8 @@ class Incumbents:
 
     def _same(self, u: Floats, v: Floats) -> bool:
         distance = np.abs(u - v).max()
-        if distance <= SAME or distance > NEAR:
+        centre, scale = self.frame.floats
+        if distance <= SAME or (np.abs(u - v) > NEAR + SAME * np.abs(centre / scale)).any():
             return bool(distance <= SAME)
         middle, search = project(self._constraints, (u + v) / 2), self._search
         if middle is None or np.abs(middle - (u + v) / 2).max() > distance / 4:
@@ -114,9 +150,9 @@ class Incumbents:
         ends = max(search.value(u), search.value(v))
         return search.value(middle) <= ends + RISE * search.magnitude(middle)
 
-    def lie_on_a_continuum(self, tie: float, rng: np.random.Generator) -> bool:
+    def lie_on_a_continuum(self, gap: float, rng: np.random.Generator) -> bool:
         """Guess whether minimizers can be found between two nearby ones, again and again."""
-        points, good = self.frame.local_points(self.optimal(tie)), self.upper + tie
+        points, good = self.frame.local_points(self.optimal(gap)), self.upper + TIE * gap
         for u in points[rng.integers(len(points), size=PROBES)]:
             start, reach = u + PROBE_STEP * rng.uniform(-1, 1, len(u)), np.inf
             for _ in range(BISECTIONS + 1):
@@ -140,7 +176,7 @@ class Incumbents:
 
     def zoomed(self, gap: float) -> Frame:
         """Return a frame around the best points, in which the allowed gap can be resolved."""
-        points = self.optimal(gap)
+        points = self.optimal(gap / TIE)
         exact = Frame(tuple(map(Fraction, points[0].tolist())), (Fraction(1),) * self._region.n)
         p, q = map(exact.to_local, self._parts)
         level = ZOOM_RANGE * gap * float(q.terms[()])

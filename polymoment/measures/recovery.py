@@ -16,6 +16,7 @@ from polymoment.algebra.polynomial import UNIT
 from polymoment.assembly.build import Assembled
 from polymoment.measures.extension import extensions, integrals_of
 from polymoment.measures.extraction import Atoms, MomentMatrices
+from polymoment.measures.feasibility import RESIDUAL
 from polymoment.measures.fitting import Fit, Fitter
 from polymoment.measures.rank import RankRule
 from polymoment.measures.table import tables
@@ -24,9 +25,7 @@ from polymoment.measures.table import tables
 GUESSES, COMBINATIONS = 4, 8
 #: A measure with less than this share of the problem's mass is first tried as zero.
 EMPTY = 1e-7
-#: The refined measures must meet each constraint to this fraction of its size.
-RESIDUAL = 1e-11
-#: Their objective must be this close to the relaxation's, relative to its size.
+#: The refined measures' objective must be this close to the relaxation's, relative to its size.
 SAME_VALUE = 1e-5
 
 
@@ -122,10 +121,11 @@ class Recovery:
 
     def _unit(self, form: Form) -> float:
         """The size that a form's value has for measures and scalars like the solution's."""
-        sizes = [1.0, *[self._mass] * len(self._tables), *np.abs(self._scalars)]
+        scalars = np.maximum(np.abs(self._scalars), min(self._mass, 1.0))
+        sizes = [1.0, *[self._mass] * len(self._tables), *scalars]
         return max((p.size * sizes[owner - ONE] for owner, p in form.items()), default=0.0) or 1.0
 
-    def values(self, fit: Fit, forms: Sequence[Form]) -> Floats:
+    def _values(self, fit: Fit, forms: Sequence[Form]) -> Floats:
         """Evaluate forms on refined measures."""
         fitter = Fitter(self._program.regions, forms, np.ones(len(forms)))
         return fitter.evaluate(fit.atoms, fit.scalars)[0]
@@ -136,8 +136,8 @@ class Recovery:
         for matrix in self._program.inequalities:
             if len(matrix) > 1:
                 forms = [form for row in matrix for form in row]
-                lowest = np.linalg.eigvalsh(self.values(fit, forms).reshape(len(matrix), -1))[0]
+                lowest = np.linalg.eigvalsh(self._values(fit, forms).reshape(len(matrix), -1))[0]
                 if lowest < -RESIDUAL * max(map(self._unit, forms)):
                     return False
         objective = self._program.objective
-        return self.values(fit, [objective])[0] <= self._value + SAME_VALUE * self._unit(objective)
+        return self._values(fit, [objective])[0] <= self._value + SAME_VALUE * self._unit(objective)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,10 @@ class MomentTable:
     def integral(self, p: Polynomial) -> float:
         """Apply the Riesz functional."""
         return float(sum(float(c) * self[m] for m, c in p.terms.items()))
+
+    def scaled(self, factor: float) -> MomentTable:
+        """Return the moments of a multiple of the measure."""
+        return replace(self, values={m: factor * v for m, v in self.values.items()})
 
     def matrix(self, basis: Sequence[Monomial]) -> Floats:
         """Return the moment matrix on a basis."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -23,7 +23,7 @@ from polymoment.measures.extraction import Atoms, MomentMatrices
 from polymoment.measures.fitting import Fit
 from polymoment.measures.rank import RankRule
 from polymoment.measures.table import MomentTable
-from polymoment.problems.hierarchy import Stop
+from polymoment.problems.hierarchy import RETRIES, Stop
 from polymoment.problems.modelling import Measure, Model
 from polymoment.problems.moment_data import MomentData
 from polymoment.problems.relaxations import Relaxation
@@ -88,7 +88,7 @@ def find_measure(
         if not any(data.given_values):
             fit = data.match([Atoms(np.zeros((0, data.region.n)), np.zeros(0))], math.inf)
         fit = fit or match([data.table])
-        for order in () if fit else stop.orders():
+        for order in () if fit else _orders(stop, data):
             options = Options(order, memory_limit=memory_limit)
             # The distance to the relaxed moment cone has a solution whatever the data is.
             solution = Relaxation(_distance_model(data), options, (data.frame,))._solve(settings)
@@ -107,7 +107,7 @@ def find_measure(
                 )
             fit = extend(data.forms, options)
             if not fit and not math.isnan(solution.value):
-                table = solution._tables[0]
+                table = solution._tables[0].scaled(float(data.unit_mass))
                 fit = match([table]) or extend(integrals_of(table, data.polynomials), options)
             if fit:
                 break
@@ -131,11 +131,20 @@ _LIMIT_ADVICE = (
 )
 
 
+def _orders(stop: Stop, data: MomentData) -> Iterator[int]:
+    """Yield each order, and the same again whenever the data has moved to a narrower frame."""
+    for order in stop.orders():
+        for _ in range(RETRIES + 1):
+            yield order
+            if not data.refocus():
+                break
+
+
 def _distance_model(data: MomentData) -> Model:
     """Minimise t subject to |L(p_i) - b_i| <= t w_i, with w_i in proportion to the tolerance."""
     inequalities = []
     for form, weight in zip(data.forms, data.allowed / data.tol):
-        user = {**form, 0: data.frame.to_user(form[0])}
+        user = {**form, 0: data.frame.to_user(form[0]).scaled(data.unit_mass)}
         for side in (1, -1):
             scaled = multiplied(user, UNIT.scaled(side / Fraction(f"{weight:.2g}")))
             inequalities.append((({**scaled, 1: UNIT},),))

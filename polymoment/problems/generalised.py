@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import ONE, Form
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.plan import Options
 from polymoment.errors import InputError
 from polymoment.measures.rank import RankRule
 from polymoment.problems.certificate import Certificate
-from polymoment.problems.hierarchy import GAP, Stop, allowed_gap
+from polymoment.problems.hierarchy import GAP, RETRIES, Stop, allowed_gap
 from polymoment.problems.modelling import Measure, Model, read_model
 from polymoment.problems.relaxations import Relaxation, checked_options
 from polymoment.problems.results import MomentResult, Status
@@ -111,49 +112,84 @@ def solve_model(
     model: Model, options: Options, settings: Settings, tol: float, rule: RankRule | None
 ) -> MomentResult:
     """Run the hierarchy of a generalised moment problem."""
-    sign, frames = model.sign, model.frames()
-    lower, upper, gap = -math.inf, math.inf, 0.0
-    certificate: Certificate | None = None
-    best: FeasiblePoint | None = None
-    steps: list[Step] = []
-    stop = Stop(settings, options.order)
+    state, stop = _Bounds(model, settings, tol, rule), Stop(settings, options.order)
     with stop.guard():
         for order in stop.orders():
-            solution = Relaxation(model, replace(options, order=order), frames)._solve(settings)
-            for extension in (None, order):
-                if solution._outcome.point is None or upper - lower <= gap:
-                    break
-                point = solution.atoms(
-                    rule, extension_order=extension, time_limit=settings.remaining
-                )
-                if point is not None and sign * point.value < upper:
-                    best, upper = point, sign * point.value
-                gap = _gap(solution, tol, upper if best else sign * solution.value)
-                if upper - sign * solution.value <= gap / 2:
-                    break
-            found = solution._certify(sign * solution.value - gap / 4, None, settings.deadline)
-            bound = -math.inf if found is None else sign * found.bound
-            if lower < bound <= upper + gap:
-                lower, certificate = bound, found
-            steps.append(solution._report(sign * bound, rule))
-            if lower == math.inf or upper - lower <= gap:
+            state.solve_order(replace(options, order=order))
+            if state.settled:
                 break
-    status, reason = Status.UNDECIDED, stop.reason(steps)
-    if lower == math.inf:
+    status, reason = Status.UNDECIDED, stop.reason(state.steps)
+    if state.lower == math.inf:
         status, reason = Status.INFEASIBLE, "the certificate shows the constraints contradictory"
-    elif upper - lower <= gap:
+    elif state.settled:
         status, reason = Status.OPTIMAL, "checked atomic measures meet the certified bound"
-    low, high = sorted((sign * min(lower, upper), sign * upper))
+    low, high = sorted((model.sign * min(state.lower, state.upper), model.sign * state.upper))
     return MomentResult(
         status=status,
         reason=reason,
         lower_bound=low,
         upper_bound=high,
-        measures=best.measures if best else {},
-        scalars=best.scalars if best else {},
-        certificate=certificate,
-        steps=tuple(steps),
+        measures=state.best.measures if state.best else {},
+        scalars=state.best.scalars if state.best else {},
+        certificate=state.certificate,
+        steps=tuple(state.steps),
     )
+
+
+class _Bounds:
+    """Bounds on the minimum from both sides, and the evidence for each."""
+
+    def __init__(self, model: Model, settings: Settings, tol: float, rule: RankRule | None) -> None:
+        self.model, self.settings, self.tol, self.rule = model, settings, tol, rule
+        self.lower, self.upper, self.gap = -math.inf, math.inf, 0.0
+        self.certificate: Certificate | None = None
+        self.best: FeasiblePoint | None = None
+        self.steps: list[Step] = []
+        self.frames = model.frames()
+
+    @property
+    def settled(self) -> bool:
+        return self.lower == math.inf or self.upper - self.lower <= self.gap
+
+    def solve_order(self, options: Options) -> None:
+        """Solve one relaxation, and again around its moments if rounding may keep the gap open."""
+        tried = [self.frames]
+        for _ in range(RETRIES + 1):
+            solution = Relaxation(self.model, options, tried[-1])._solve(self.settings)
+            self._harvest(solution, options.order)
+            bound = self._certify(solution)
+            if self.settled or math.isnan(value := self.model.sign * solution.value):
+                return
+            if self.best and abs(value - bound) <= self.gap:
+                return  # The gap is the relaxation's own.
+            fitted = solution._fitted_frames()
+            if any(all(map(Frame.resembles, fitted, frames)) for frames in tried):
+                return
+            tried.append(fitted)
+
+    def _harvest(self, solution: Solution, order: int) -> None:
+        sign = self.model.sign
+        for extension in (None, order):
+            if solution._outcome.point is None or self.settled:
+                return
+            limit, value = self.settings.remaining, sign * solution.value
+            point = solution.atoms(self.rule, extension_order=extension, time_limit=limit)
+            if point is not None and sign * point.value < self.upper:
+                self.best, self.upper = point, sign * point.value
+            self.gap = _gap(solution, self.tol, self.upper if self.best else value)
+            if self.upper - value <= self.gap / 2:
+                return
+
+    def _certify(self, solution: Solution) -> float:
+        sign = self.model.sign
+        found = solution._certify(
+            sign * solution.value - self.gap / 4, None, self.settings.deadline
+        )
+        bound = -math.inf if found is None else sign * found.bound
+        if self.lower < bound <= self.upper + self.gap:
+            self.lower, self.certificate, self.frames = bound, found, solution._frames
+        self.steps.append(solution._report(sign * bound, self.rule))
+        return bound
 
 
 def _gap(solution: Solution, tol: float, value: float) -> float:

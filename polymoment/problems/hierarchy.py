@@ -16,6 +16,8 @@ from polymoment.solvers.threads import single_thread
 GAP = 1e-6
 #: Without ``max_order``, a hierarchy goes this many orders past the lowest.
 EXTRA_ORDERS = 5
+#: Other frames, or products of constraints, tried at one order after a numerical failure.
+RETRIES = 3
 #: Large coefficients widen the allowed gap once their sum exceeds the inverse of this.
 COEFFICIENT_SHARE = 1e-7
 

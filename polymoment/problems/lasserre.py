@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,19 +15,20 @@ from polymoment.algebra.frame import Frame
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.region import Region
 from polymoment.algebra.sets import SemialgebraicSet
+from polymoment.algebra.symbolic import numeric
 from polymoment.assembly.plan import Options
 from polymoment.assembly.program import Program
 from polymoment.assembly.sparsity import variable_cliques
 from polymoment.certificates.curves import Curve, falling_curve
-from polymoment.errors import TooLargeError
+from polymoment.errors import InputError, TooLargeError
 from polymoment.measures.extension import extensions, integral_equals
 from polymoment.measures.gluing import glued_points, sampled_points
-from polymoment.measures.incumbents import NEAR, Incumbents
+from polymoment.measures.incumbents import NEAR, TIE, Incumbents
 from polymoment.measures.local import DENSE_VARIABLES
 from polymoment.measures.rank import RankRule
 from polymoment.problems.certificate import Certificate
 from polymoment.problems.evident import evident_certificate, written_squares
-from polymoment.problems.hierarchy import Stop, allowed_gap
+from polymoment.problems.hierarchy import RETRIES, Stop, allowed_gap
 from polymoment.problems.modelling import Measure, Model
 from polymoment.problems.relaxations import Relaxation
 from polymoment.problems.solution import Solution
@@ -37,16 +38,12 @@ from polymoment.solvers.outcome import SolverStatus
 
 #: Random starts of the local search, per relaxation that is not flat.
 SAMPLES = 6
-#: Other frames, or products of constraints, tried at one order after a numerical failure.
-RETRIES = 3
-#: Values within this fraction of the allowed gap of the best are ties.
-TIE = 1e-2
 #: A solver resolves the objective to about this fraction of its coefficients.
 RESOLUTION = 1e-7
 #: With the gap closed, at most this many more relaxations look for the remaining minimizers.
 COMPLETION_STEPS = 4
-#: The level at which an unbounded set is cut lies this share above the best value.
-CUT_ROOM = 0.05
+#: A set is cut this share above the best value, if that shrinks a side of its box so many times.
+CUT_ROOM, SHRINKAGE = 0.05, 10
 #: A relaxation with at most this many moments is cheap; with fewer than SMALL, not worth splitting.
 CHEAP, SMALL = 1500, 300
 
@@ -142,7 +139,7 @@ class Search:
                     return
                 if self.closed:
                     extra += 1
-                    self.continuum = self.points.lie_on_a_continuum(TIE * self.gap(), self.rng)
+                    self.continuum = self.points.lie_on_a_continuum(self.gap(), self.rng)
                     if self.continuum or extra > COMPLETION_STEPS:
                         return
 
@@ -173,6 +170,7 @@ class Search:
             return False
         if self.region.n <= DENSE_VARIABLES:
             self.points.add_all(starts, self.settings.deadline)
+            self.points.add_all(self.points.far_starts(self.rng), self.settings.deadline)
         best = [x for _, x in sorted(self.points.found, key=lambda pair: pair[0])[:2]]
         hints = best + self.points.strays[-2:]
         self.curve = falling_curve(
@@ -181,21 +179,32 @@ class Search:
         return self.curve is not None
 
     def _cut(self) -> None:
-        """Keep only the points no worse than one already found, if that makes the set bounded.
+        """Keep only the points no worse than one already found, if they lie in a far smaller box.
 
         The minimum stays the same, and the hierarchy then converges (Putinar).
         """
         K, upper = self.goal.K, self.points.upper
-        if np.isfinite(K._region.box).all() or not math.isfinite(upper):
+        if not math.isfinite(upper):
             return
-        room = CUT_ROOM * max(abs(upper), _variation(*self.points.local_parts))
+        room = CUT_ROOM * max(abs(upper), min(_variation(*self.points.local_parts), 1.0))
         level = Fraction(f"{upper + room:.3g}")
         cut = ((self.parts[1].scaled(level) - self.parts[0],),)
         smaller = K._described(replace(K._region, inequalities=(*K._region.inequalities, cut)))
-        if level > upper and np.isfinite(smaller._region.box).all():
+        old, new = (np.ptp(each._region.box, axis=0) for each in (K, smaller))
+        if level > upper and np.isfinite(new).all() and (SHRINKAGE * new < old).any():
             self.goal = replace(self.goal, K=smaller)
-            self.frames.append(Frame.fitting(smaller._region, self.parts))
-            self.points.move_to(self.frames[-1])
+            self._move_to(Frame.fitting(smaller._region, self.parts))
+
+    def _move_to(self, frame: Frame) -> None:
+        """Go on in a new frame, after a local search of what it leaves out."""
+        self.frames.append(frame)
+        self.points.move_to(frame)
+        if self.region.n <= DENSE_VARIABLES:
+            count = 0 if self.points.found else SAMPLES
+            starts = 2 * self.rng.standard_normal((count, self.region.n))
+            self.points.add_all(
+                [*starts, *self.points.far_starts(self.rng)], self.settings.deadline
+            )
 
     def _solve_order(self, options: Options) -> None:
         """Solve one relaxation, and again in other terms if rounding is what keeps the gap open."""
@@ -219,15 +228,15 @@ class Search:
             if solution.status is SolverStatus.UNBOUNDED and not self.points.found:
                 return
             sound = solution.status is SolverStatus.OPTIMAL and value - bound <= max(noise, gap)
-            if sound and upper - value > noise:
+            if sound and upper - value > noise and self.points.rejected is None:
                 return  # The gap is the relaxation's own.
             # Linear constraints leave the moments of top degree free, and the dual no room to
             # be polished in. Their products restore it.
-            if options.products == 1 and self._has_products(solution) and not self.closed:
+            lacks_room = options.products == 1 and self._has_products(solution)
+            if lacks_room and not self.closed and self.points.rejected is None:
                 options = replace(options, products=2)
             elif options.sparsity != "term" and (frame := self._better_frame(solution)):
-                self.frames.append(frame)
-                self.points.move_to(frame)
+                self._move_to(frame)
             else:
                 break
         # A zoom resolves the value but magnifies the residual far away, so it may have done harm.
@@ -255,7 +264,8 @@ class Search:
                 [UNIT, *(Polynomial.monomial((i, i)) for i in range(self.region.n))]
             )
             if power := options.order - self.options.order:
-                weight = frame.to_user(ball**power)
+                with suppress(InputError):  # In a far frame its coefficients may be too large.
+                    weight = _representable(frame.to_user(ball**power), self.parts)
         elif self.closed:
             options = replace(options, reduce=options.reduce and self._moments(options) > SMALL)
         return Relaxation(self.goal.model(weight), options, (frame,), 1 / self.goal.floor)
@@ -277,6 +287,8 @@ class Search:
         if not complete:
             count = SAMPLES if self.region.n <= DENSE_VARIABLES else 0
             points.add_all(sampled_points(table, cliques, count, self.rng), deadline)
+            if not points.found:
+                points.add_all(self.rng.uniform(-1, 1, (count, self.region.n)), deadline)
         options = solution._built.options
         stalled = any(abs(step.value - solution.value) <= good - value for step in self.steps)
         if (
@@ -308,17 +320,21 @@ class Search:
         return best
 
     def _better_frame(self, solution: Solution) -> Frame | None:
-        """Propose a frame around the best points, or else around the relaxation's moments."""
-        proposals = [self.points.zoomed(self.gap())] if self.points.found else []
-        if not math.isnan(solution.value):
-            table, frame = solution._tables[0], self.points.frame
-            moments = [table.mean_and_covariance([i]) for i in range(self.region.n)]
-            mean = np.array([m[0] for m, _ in moments])
-            spread = np.sqrt(np.abs([c[0, 0] for _, c in moments]))
-            radius = np.clip(2 * spread, NEAR, 1 / NEAR**2) * frame.floats[1]
-            proposals.append(Frame.around(frame.user_points(mean), radius))
+        """Propose a frame around a rejected point, the best points, or the relaxation's moments."""
+        points = self.points
+        proposals = [points.zoomed(self.gap())] if points.found else []
+        if points.rejected is not None:
+            proposals.insert(0, points.frame.narrowed(points.rejected[None]))
+        if not math.isnan(solution.value) and TIE * _variation(*points.local_parts) > self.gap():
+            proposals.append(solution._fitted_frames()[0])
         fresh = (p for p in proposals if not any(map(p.resembles, self.frames)))
         return next(fresh, None)
+
+
+def _representable(weight: Polynomial, parts: Sequence[Polynomial]) -> Polynomial:
+    for part in parts:
+        numeric(weight * part)
+    return weight
 
 
 def _variation(p: Polynomial, q: Polynomial) -> float:

@@ -16,7 +16,7 @@ from polymoment.algebra.maps import ONE, Column, Form, total
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.sets import SemialgebraicSet, assumed_signs, relations, require_set
 from polymoment.algebra.spread import frame_from_moments
-from polymoment.algebra.symbolic import Reader, as_expression, brief, numeric
+from polymoment.algebra.symbolic import Reader, as_expression, brief, numeric, parameters
 from polymoment.assembly.program import Program
 from polymoment.errors import InputError
 from polymoment.problems.sequences import moment_symbol
@@ -119,7 +119,14 @@ class Model:
             return sympy.S.One
         if owner >= len(self.measures):
             return self.scalars[owner - len(self.measures)]
-        return moment_symbol(self.names[owner], monomial, self.measures[owner].set._reader)
+        symbol = moment_symbol(self.names[owner], monomial, self.measures[owner].set._reader)
+        if symbol.name in self._other_names:
+            raise InputError(f"{symbol} is also the name of a moment; rename it, or the measure")
+        return symbol
+
+    @cached_property
+    def _other_names(self) -> set[str]:
+        return set(map(str, [*self.scalars, *parameters(self.symbolic.polynomials)]))
 
     def frames(self, shift: bool = True) -> tuple[Frame, ...]:
         """Choose each measure's frame from its set, and from any moments that are prescribed."""

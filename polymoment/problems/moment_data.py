@@ -13,6 +13,7 @@ from scipy.spatial.distance import pdist
 from polymoment.algebra.elimination import Echelon, eliminate
 from polymoment.algebra.evaluation import PolynomialMap
 from polymoment.algebra.frame import Frame
+from polymoment.algebra.leeway import Leeway, Membership
 from polymoment.algebra.monomials import Floats, Monomial
 from polymoment.algebra.polynomial import Origin, Polynomial, half_degree
 from polymoment.algebra.sets import SemialgebraicSet
@@ -52,28 +53,42 @@ class MomentData:
         self.min_order = max(1, half_degree(parts))
         self._cancellation = IRRATIONAL_TOL if Origin.IRRATIONAL in origins else 0
         known = _determined(self._solved(self.given))
-        self.frame = frame_from_moments(known, Frame.fitting(K._region, []), self.exact)
-        self.region = K._region.mapped(self.frame.to_local)
-        self.polynomials, self.values = (
-            list(map(self.frame.to_local, self.given)),
-            self.given_values,
-        )
+        self._origin, self._noise = max(origins), noise
+        self._move_to(frame_from_moments(known, Frame.fitting(K._region, []), self.exact))
+
+    def _move_to(self, frame: Frame) -> None:
+        self.frame, self.region = frame, self.K._region.mapped(frame.to_local)
+        self.polynomials, self.values = list(map(frame.to_local, self.given)), self.given_values
+        self._rejected: tuple[AtomicMeasure, Floats] | None = None
         echelon = self._solved(self.polynomials)
         known = _determined(echelon)
         degree = max(map(len, known), default=0)
         self.table = MomentTable(self.region.n, degree, {m: float(v) for m, v in known.items()})
         if self.exact and echelon.conflict is None:
             # Exact data may be recombined, which undoes the ill conditioning of a far shift.
-            origin = max(origins)
             self.polynomials = [
                 Polynomial(
-                    {m: Fraction(1)} | {w: -c for w, c in row.items() if w is not None}, origin
+                    {m: Fraction(1)} | {w: -c for w, c in row.items() if w is not None},
+                    self._origin,
                 )
                 for m, row in echelon.solved.items()
             ]
             self.values = [Fraction(row.get(None, 0)) for row in echelon.solved.values()]
         self.forms = list(map(integral_equals, self.polynomials, self.values))
-        self.units, self.allowed = self._sizes(noise)
+        self.mass = self._mass()
+        self.units, self.allowed = self._sizes(self._noise)
+
+    def refocus(self) -> bool:
+        """If atoms matched only by the standards of too wide a frame, adopt theirs; tell if so."""
+        if self._rejected is None or not len(self._rejected[0]):
+            return False
+        (measure, excused), frame, allowed = self._rejected, self.frame, self.allowed
+        self._move_to(frame.narrowed(measure.points))
+        if self.exact:
+            return not frame.resembles(self.frame)
+        self.allowed = np.minimum(np.minimum(self.allowed, allowed), excused)
+        self.units = np.minimum(self.units, self.allowed / self.tol)
+        return not frame.resembles(self.frame) or bool((2 * self.allowed < allowed).any())
 
     def _solved(self, polynomials: Sequence[Polynomial]) -> Echelon:
         rows = [
@@ -81,13 +96,15 @@ class MomentData:
         ]
         return eliminate(rows, len, None, self._cancellation)  # type: ignore[arg-type]
 
+    def _mass(self) -> float:
+        """The given mass, or else the least that a measure in the frame needs."""
+        needed = (abs(float(b)) / (p.norm or 1.0) for p, b in zip(self.polynomials, self.values))
+        return abs(self.table.values.get((), 0.0)) or max(needed, default=0.0) or 1.0
+
     def _sizes(self, noise: float) -> tuple[Floats, Floats]:
         """The size of each integral for a measure that fills the frame, and its allowed error."""
         sizes = np.array([p.norm or 1.0 for p in self.polynomials])
-        values = np.abs(np.array(self.values, dtype=float))
-        mass = float((values / sizes).max(initial=0.0)) or 1.0
-        if () in self.table.values:
-            mass = abs(self.table[()]) or mass
+        values, mass = np.abs(np.array(self.values, dtype=float)), self.mass
         if self.exact:
             units = np.maximum(mass * sizes, values)
             return units, self.tol * units
@@ -97,6 +114,11 @@ class MomentData:
         units[units == 0] = mass
         floor = ABSOLUTE_SHARE * mass * given.magnitude(np.ones(len(reach)))
         return units, self.tol * np.maximum(units, floor * (reach.max() >= NEAR_ONE)) + noise
+
+    @property
+    def unit_mass(self) -> Fraction:
+        """The power of a thousand in which the unknown measure of a relaxation is counted."""
+        return Fraction(1000) ** int(math.log(self.mass, 1000))
 
     def match(self, guesses: Iterable[Atoms], deadline: float) -> Fit | None:
         """Refine guesses and return one that matches the data, preferring few atoms.
@@ -113,12 +135,29 @@ class MomentData:
                 if fit is None:
                     continue
                 errors = np.abs(fit.values)
+                if (errors > self.allowed).any() or not self._holds(fit):
+                    continue
                 if (errors <= EXACT_TOL * self.units).all() and self._within(fit, REACH_EXACT):
                     fewer = found is None or fit.unknowns <= found.unknowns
                     return fit if fewer or self._is_genuine(fit) else found
-                if (errors <= self.allowed).all() and self._within(fit, REACH_NOISY):
+                if self._within(fit, REACH_NOISY):
                     found = fit if found is None or fit.unknowns < found.unknowns else found
         return found
+
+    def _holds(self, fit: Fit) -> bool:
+        """Check atoms once more, against the data as it was given."""
+        measure = user_measure(fit.atoms[0], self.frame, self.K)
+        leeway = Leeway(self.given, self.frame.floats[1], self.tol)
+        integrals, excused = leeway.integrals(measure.points, measure.weights)
+        errors, excused = integrals - np.array(self.given_values, float), excused + self._noise
+        if (np.abs(errors) <= excused).all() and self.lies_in_set(measure):
+            return True
+        self._rejected = self._rejected or (measure, excused)
+        return False
+
+    def lies_in_set(self, measure: AtomicMeasure) -> bool:
+        """Tell whether all atoms are in K."""
+        return all(map(Membership(self.K._region, self.frame.floats[1]), measure.points))
 
     def _within(self, fit: Fit, reach: float) -> bool:
         bounded = np.isfinite(self.region.box).all(axis=0)

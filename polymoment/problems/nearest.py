@@ -60,8 +60,9 @@ def nearest_measure(
 
     def near_enough(table: MomentTable | None = None) -> list[Any]:
         for guess in MomentMatrices(table).candidates(rng) if table else ():
-            if fit := fitter.fit([guess], np.zeros(0), settings.deadline):
-                found.append(data.measure(fit.atoms[0]))
+            fit = fitter.fit([guess], np.zeros(0), settings.deadline)
+            if fit and data.lies_in_set((pair := data.measure(fit.atoms[0]))[0]):
+                found.append(pair)
         return [pair for pair in found if np.linalg.norm(pair[1]) <= lower + tol * size]
 
     with stop.guard():
@@ -74,7 +75,7 @@ def nearest_measure(
             steps.append(solution._report(lower, None))
             if math.isnan(solution.value):
                 continue
-            table = solution._tables[0]
+            table = solution._tables[0].scaled(float(data.unit_mass))
             forms = integrals_of(table, data.polynomials)
             extended = extensions(data.region, forms, options, solver, settings.deadline, rng)
             if near_enough(table) or any(map(near_enough, extended)):
@@ -99,7 +100,7 @@ def _norm_model(data: MomentData, size: float) -> Model:
     count, unit = len(data.given), UNIT.scaled(1 / Fraction(size))
     blocks: list[FormMatrix] = []
     for k, (p, value) in enumerate(zip(data.given, data.given_values)):
-        error = multiplied(integral_equals(p, value), unit)
+        error = multiplied(integral_equals(p.scaled(data.unit_mass), value), unit)
         blocks.append((({1: UNIT}, error), (error, {2 + k: UNIT})))
     slack: Form = {1: UNIT} | dict.fromkeys(range(2, 2 + count), -UNIT)
     return scalar_model(data.K, [*blocks, ((slack,),)], 1 + count)

@@ -18,7 +18,7 @@ from polymoment.errors import InputError
 from polymoment.measures.rank import RankRule
 from polymoment.problems.atomic import sorting
 from polymoment.problems.hierarchy import GAP
-from polymoment.problems.lasserre import TIE, Objective, Search
+from polymoment.problems.lasserre import Objective, Search
 from polymoment.problems.relaxations import Relaxation, checked_options
 from polymoment.problems.results import OptimizationResult, Status
 from polymoment.settings import TIME_LIMIT, Settings, require_tolerance
@@ -161,15 +161,15 @@ def _optimize(
                 _result(Search(state.goal, Options(1), settings, tol, rule)), reason=reason
             )
     raise InputError(
-        f"the denominator {brief(K._reader.write(q))} is not bounded away from zero on K; "
-        "restrict K to where it is"
+        f"the denominator {brief(K._reader.write(q))} changes sign or comes arbitrarily near to "
+        "zero on K; restrict K to where it does neither"
     )
 
 
 def _result(state: Search) -> OptimizationResult:
     sign, n = state.goal.sign, state.region.n
     (lower, certificate), upper = state.proof, state.points.upper
-    best = state.points.optimal(TIE * state.gap())
+    best = state.points.optimal(state.gap())
     minimizers, curve = np.zeros((0, n)), None
     if state.curve:
         t = sympy.Symbol("t", positive=True)
@@ -187,6 +187,7 @@ def _result(state: Search) -> OptimizationResult:
         advice = ", or try products=True" if bounded else ", or add a ball that holds the optimum"
         status, reason = Status.UNDECIDED, state.stop.reason(state.steps, advice)
     low, high = sorted((sign * min(lower, upper) + 0.0, sign * upper + 0.0))
+    complete = bool(state.complete) and status is Status.OPTIMAL
     return OptimizationResult(
         status=status,
         reason=reason,
@@ -194,7 +195,7 @@ def _result(state: Search) -> OptimizationResult:
         upper_bound=high,
         minimizers=minimizers,
         variables=state.goal.K.variables,
-        complete=state.complete and status is Status.OPTIMAL,
+        complete=complete and not state.points.is_ambiguous(state.gap()),
         best_point=best[0] if len(best) else None,
         curve=curve,
         certificate=certificate,

@@ -35,6 +35,7 @@ def _cone(
     K: SemialgebraicSet,
     polynomials: Sequence[Polynomial] | None,
     order: int | None,
+    rescale: bool,
     memory_limit: float,
 ) -> tuple[Assembled, Frame]:
     """Relax the measures on K, of which the given integrals, or else all, will be used."""
@@ -43,7 +44,7 @@ def _cone(
     program = Program((K._symbolic,), {}, observed=tuple({0: p} for p in polynomials or ()))
     model = Model((Measure(K),), (), program)
     options = checked_options(model, order, "dense", False, polynomials is not None, memory_limit)
-    frame = Frame.fitting(K._region, [])
+    frame = Frame.fitting(K._region, []) if rescale else Frame.identity(len(K.variables))
     return assemble(model.program.in_frames([frame]), options), frame
 
 
@@ -59,12 +60,17 @@ class PicosMoments(Moments):
     """
 
     def __init__(
-        self, problem: Any, K: SemialgebraicSet, order: int | None, memory_limit: float
+        self,
+        problem: Any,
+        K: SemialgebraicSet,
+        order: int | None,
+        rescale: bool,
+        memory_limit: float,
     ) -> None:
         super().__init__(K.variables)
         self._set = K
         self._used: set[Monomial] = set()
-        self._assembled, self._frame = _cone(problem, K, None, order, memory_limit)
+        self._assembled, self._frame = _cone(problem, K, None, order, rescale, memory_limit)
         self._z, self.constraints = add_blocks(
             problem, self._assembled.sdp, f"moments{next(_names)}"
         )
@@ -110,6 +116,7 @@ def add_measure(
     order: int,
     *,
     mass: Any = None,
+    rescale: bool = True,
     memory_limit: float = MEMORY_LIMIT,
 ) -> PicosMoments:
     """Add the moments of a measure on K, with their localizing constraints, to a problem.
@@ -123,8 +130,11 @@ def add_measure(
         Moments up to twice this degree are available.
     mass
         A number or a PICOS expression; by default the mass is free.
+    rescale
+        Whether the variables are scaled to K's bounding box inside. Turn it off if the measure
+        will fill only a small part of K.
     """
-    moments = PicosMoments(problem, require_set(K), order, memory_limit)
+    moments = PicosMoments(problem, require_set(K), order, rescale, memory_limit)
     if mass is not None:
         moments.constraints.append(
             problem.add_constraint(moments.riesz(1) == _picos(problem, mass))
@@ -158,6 +168,7 @@ def add_moment_constraint(
     values: Any,
     order: int | None = None,
     *,
+    rescale: bool = True,
     memory_limit: float = MEMORY_LIMIT,
 ) -> list[Any]:
     """Require that some measure on K integrates the polynomials to the given affine values.
@@ -166,7 +177,7 @@ def add_moment_constraint(
     and so can use sign symmetry and the Newton polytope. Returns the constraints added.
     """
     integrands = list(map(require_set(K)._numeric, polynomials))
-    built, _ = _cone(problem, K, integrands, order, memory_limit)
+    built, _ = _cone(problem, K, integrands, order, rescale, memory_limit)
     column = _column(problem, values, len(integrands))
     z, constraints = add_blocks(problem, built.sdp, f"moments{next(_names)}")
     integrals = affine(sparse.csr_array(built.observed @ built.lift), z)
@@ -180,6 +191,7 @@ def add_nonnegativity(
     coefficients: Any,
     order: int | None = None,
     *,
+    rescale: bool = True,
     memory_limit: float = MEMORY_LIMIT,
 ) -> list[Any]:
     """Require that a combination of polynomials, with affine coefficients, is nonnegative on K.
@@ -188,7 +200,7 @@ def add_nonnegativity(
     a Putinar identity. Returns the constraints added.
     """
     integrands = list(map(require_set(K)._numeric, polynomials))
-    built, _ = _cone(problem, K, integrands, order, memory_limit)
+    built, _ = _cone(problem, K, integrands, order, rescale, memory_limit)
     sdp, number = built.sdp, next(_names)
     if not sdp.variables:
         return []

@@ -15,7 +15,8 @@ from polymoment.assembly.build import Assembled
 from polymoment.certificates.bounds import Checker, Dual
 from polymoment.certificates.polish import factors_of
 from polymoment.errors import InputError
-from polymoment.measures.extraction import MomentMatrices
+from polymoment.measures.extraction import Atoms, MomentMatrices
+from polymoment.measures.feasibility import checked_value
 from polymoment.measures.fitting import Fit
 from polymoment.measures.rank import Flatness, RankRule
 from polymoment.measures.recovery import Recovery
@@ -32,6 +33,8 @@ from polymoment.solvers.threads import single_thread
 
 #: A checked bound this close to the solver's value, relative to it or to 1, is not polished.
 CLOSE_ENOUGH = 1e-7
+#: The least and the largest factor by which one solution's moments change a frame's scale.
+ZOOMS = (5e-2, 400.0)
 
 
 @dataclass(frozen=True, repr=False)
@@ -197,23 +200,36 @@ class Solution:
         recovery = Recovery(self._built, self._y, rng, settings.deadline)
         with single_thread():
             if extension_order is None:
-                return self._point(recovery, recovery.flat(rule))
+                return self._point(recovery.flat(rule))
             order = require_integer(
                 "extension_order", extension_order, self._built.program.min_order
             )
             try:
-                return self._point(recovery, recovery.extended(order, settings.solver, rule))
+                return self._point(recovery.extended(order, settings.solver, rule))
             except TimeoutError:
                 return None
 
-    def _point(self, recovery: Recovery, fit: Fit | None) -> FeasiblePoint | None:
+    def _point(self, fit: Fit | None) -> FeasiblePoint | None:
         if fit is None:
             return None
-        model, value = self._model, recovery.values(fit, [self._built.program.objective])[0]
+        model = self._model
         parts = zip(model.measures, fit.atoms, self._frames)
         measures = {mu: user_measure(atoms, frame, mu.set) for mu, atoms, frame in parts}
+        atoms = [Atoms(measure.points, measure.weights) for measure in measures.values()]
+        value = checked_value(model.program, self._frames, atoms, fit.scalars)
         scalars = dict(zip(model.scalars, fit.scalars.tolist()))
-        return FeasiblePoint(measures, scalars, model.sign * float(value))
+        return None if value is None else FeasiblePoint(measures, scalars, model.sign * value)
+
+    def _fitted_frames(self) -> tuple[Frame, ...]:
+        """For each measure, the frame that its mean and variance suggest."""
+        frames = []
+        for table, frame in zip(self._tables, self._frames):
+            moments = [table.mean_and_covariance([i]) for i in range(table.n)]
+            mean = np.array([m[0] for m, _ in moments])
+            spread = np.sqrt(np.abs([c[0, 0] for _, c in moments]))
+            radius = np.clip(2 * spread, *ZOOMS) * frame.floats[1]
+            frames.append(Frame.around(frame.user_points(mean), radius))
+        return tuple(frames)
 
     def _report(self, bound: float, rule: RankRule | None) -> Step:
         """Record and log this solve as a step of a hierarchy; raise if the time is up."""

@@ -45,6 +45,9 @@ def add_blocks(problem: Any, sdp: SDP, name: str) -> tuple[Any, list[Any]]:
 def state(sdp: SDP, maximize: bool = False) -> tuple[Any, Any, list[Any]]:
     """Return the program as a ``picos.Problem``, with its unknowns and its constraints."""
     problem = picos.Problem()
+    if not sdp.variables:  # PICOS cannot solve a problem without an unknown.
+        rows = sparse.block_diag([sdp.rows, [[1.0]]], format="csr")
+        sdp = SDP(np.append(sdp.cost, 1.0), rows, [*sdp.labels, np.zeros((1, 1), dtype=int)])
     z, constraints = add_blocks(problem, sdp, "z")
     objective = affine(sparse.csr_array(sdp.cost[None]), z)
     problem.set_objective(*(("max", -objective) if maximize else ("min", objective)))

@@ -16,6 +16,19 @@ def check_value(result, value):
     assert result.upper_bound - result.lower_bound <= 2e-6 * max(1, abs(value))
 
 
+@pytest.mark.parametrize("k", [1, 10, 20, 30, 100])
+def test_cantellis_inequality_at_any_threshold(k):
+    tail, rest = pm.Measure(pm.SemialgebraicSet([x], [x >= k])), pm.Measure(LINE)
+    known = [Eq(tail(x**d) + rest(x**d), value) for d, value in enumerate([1, 0, 1])]
+    check_value(pm.MomentProblem(maximize=tail.mass, subject_to=known).solve(), 1 / (1 + k**2))
+
+
+def test_a_scalar_that_vanishes_at_the_optimum():
+    mu = pm.Measure(UNIT_INTERVAL)
+    known = [Eq(mu(1), 1), t >= mu(x**2) - 0.5, t >= 0]
+    check_value(pm.MomentProblem(minimize=t, subject_to=known, scalars=[t]).solve(), 0)
+
+
 def test_cantellis_inequality_is_sharp():
     tail, rest = pm.Measure(pm.SemialgebraicSet([x], [x >= 2])), pm.Measure(LINE)
     known = [Eq(tail(x**k) + rest(x**k), value) for k, value in enumerate([1, 0, 1])]

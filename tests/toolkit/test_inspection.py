@@ -109,3 +109,14 @@ def test_the_sdpa_file_follows_the_format(f, K, order, value):
     problem.set_objective("min", list(map(float, cost)) | z)
     problem.solve(solver="cvxopt")
     assert problem.value == pytest.approx(value, abs=1e-5)
+
+
+def test_picos_solves_a_relaxation_without_unknowns():
+    problem = pm.relaxation(x + 3, pm.SemialgebraicSet([x], [sympy.Eq(x, 2)]), 1).to_picos()
+    problem.solve(solver="cvxopt")
+    assert problem.value == pytest.approx(5, abs=1e-6)
+
+
+def test_a_parameter_may_not_be_named_like_a_moment():
+    with pytest.raises(pm.InputError, match="y_1 is also the name of a moment"):
+        pm.relaxation(sympy.Symbol("y_1") * x, pm.SemialgebraicSet([x]), 1).text()

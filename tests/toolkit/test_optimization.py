@@ -178,3 +178,10 @@ def test_results_repeat_and_pickle():
     assert (copy.minimizers == first.minimizers).all()
     assert copy.certificate.bound == first.lower_bound
     assert repr(copy).startswith("OptimizationResult(status='optimal'")
+
+
+def test_unbounded_on_a_slanted_line():
+    result = pm.minimize(-x - y, pm.SemialgebraicSet([x, y], [sympy.Eq(3 * x - 7 * y, 1)]))
+    a, b = result.curve
+    assert result.status == "unbounded" and sympy.expand(3 * a - 7 * b) == 1
+    assert sympy.limit(a + b, *a.free_symbols, sympy.oo) == sympy.oo

@@ -92,3 +92,12 @@ def test_a_loose_sos_bound_gives_no_minimizer(sos):
     assert len(pm.from_sos(problem, K, f).minimizers) == 0
     with pytest.raises(pm.InputError, match="SOSConstraint"):
         pm.from_sos(picos.Problem(), PLANE)
+
+
+def test_a_wide_set_without_rescaling():
+    problem, t = picos.Problem(), picos.RealVariable("t")
+    K = pm.SemialgebraicSet([x], [x**2 <= 10**4])
+    pm.add_nonnegativity(problem, K, [x**4 - 2 * x**2, 1], [1, -t], rescale=False)
+    problem.set_objective("max", t)
+    problem.solve(solver="cvxopt")
+    assert problem.value == pytest.approx(-1, abs=1e-5)
