@@ -29,7 +29,8 @@ _FENCE = re.compile(rf"\\(?:left|right|[bB]igg?[lr]?)\s*(?:\\?[^\s\w])|[()]|{_SP
 _BEFORE = re.compile(
     r"(?:\A|=|&|\$|\\\[|\\approx|\\coloneqq|\\centering"
     r"|\\(?:begin|label|caption)\{[^\n]*\}(?:\[\w+!?\])?"
-    r"|(?<![\\\w])[^\W\d]{2,}[^\n\\*]*\n)\s*\Z"
+    # A line of prose: it leaves no formula open, and ends in no operator.
+    r"|(?<![\\\w])[^\W\d]{2,}(?:[^\n\\*$=]|\$[^\n$]*\$)*(?<![-+/^ \t])[ \t]*\n)\s*\Z"
 )
 _AFTER = re.compile(
     r"\s*(?:\Z|[,.;$=]|\\\]|\\\\|\\(?:end|label|caption|tag|in|succeq|nonumber)\b)"

@@ -8,7 +8,13 @@ from __future__ import annotations
 from itertools import islice
 from typing import NamedTuple
 
-from cpcone_ext.readers.numerals import is_entry, is_number, not_a_number, resembles_number
+from cpcone_ext.readers.numerals import (
+    is_entry,
+    is_number,
+    not_a_number,
+    resembles_formula,
+    resembles_number,
+)
 from cpcone_ext.readers.records import Cell, Row
 from polymoment import InputError
 
@@ -76,6 +82,8 @@ def find_layout(rows: list[Row], spaced: bool, numeric_labels: bool) -> Layout:
         numbered = counts(firsts, 0) and len(body) > 1
         numbered = numbered or (header is not None and (counts(firsts, 0) or counts(firsts, 1)))
         labelled = numeric_labels or confirmed or numbered
+    if labelled and header is not None and not numeric_labels:
+        _check_corner(header, len(body))
     if labelled:
         body = [Row(row.place, row.cells[1:]) for row in body]
     prose = [row for row in above + below if row is not header]
@@ -111,7 +119,7 @@ def _split(rows: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
     start = next((i for i, row in enumerate(rows) if _is_row(row)), None)
     if start is None:
         last = rows[-1]
-        if len(rows) > 1 and _is_labelled_entry(last) and filled(last)[0] in rows[-2].cells:
+        if len(rows) > 1 and _is_labelled_entry(last) and filled(rows[-2]) == filled(last)[:1]:
             return rows[:-1], [last], []
         cells = [(row.place, cell) for row in rows for cell in filled(row) if not is_number(cell)]
         raise not_a_number(*next((c for c in cells if resembles_number(c[1])), cells[0]))
@@ -171,6 +179,14 @@ def _check_title(line: Row, body: list[Row], labelled: bool) -> None:
         raise not_a_number(
             line.place, next(c for c in cells[labelled:] + cells if not is_number(c))
         )
+
+
+def _check_corner(header: Row, order: int) -> None:
+    """Refuse labels that are the first row and column of a matrix, with unreadable entries."""
+    cells = filled(header)
+    if len(cells) == order + 1 and (is_entry(cells[0]) or all(map(resembles_formula, cells))):
+        for cell in (cell for cell in cells if not is_number(cell)):
+            raise not_a_number(header.place, cell)
 
 
 def _is_header(line: Row, body: list[Row], spaced: bool) -> bool:

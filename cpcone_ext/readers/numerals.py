@@ -107,6 +107,11 @@ def resembles_number(cell: Cell) -> bool:
     return is_entry(cell) or bool(re.match(r"\W{0,3}\d", str(cell)))
 
 
+def resembles_formula(cell: Cell) -> bool:
+    """Tell whether a cell could be an entry, or a function of one such as sqrt(2)."""
+    return resembles_number(cell) or bool(re.match(r"-?\\?[A-Za-z.]+[(\[{]-?\d", str(cell)))
+
+
 def not_a_number(place: str, cell: Cell) -> InputError:
     """Return the error that says why a cell is no entry."""
     text = str(cell)

@@ -263,3 +263,28 @@ def test_several_mistyped_rows_are_not_taken_for_a_title():
     text = ",a,b,c\na,4,(1),2\nb,(1),5,3\nc,2,3,6"
     with pytest.raises(InputError, match=r"line 3: '\(1\)' is not a number"):
         load_matrix(io.StringIO(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,sqrt(5)\nsqrt(5),2",
+        "1,50%\n50%,1",
+        '[[1,"a"],["a",2]]',
+        r"\begin{pmatrix}2&\sqrt{5}\\\sqrt{5}&2\end{pmatrix}",
+        "1,sqrt(5),sqrt(2)\nsqrt(5),2,1\nsqrt(2),1,3",
+        "sqrt(7),sqrt(5),sqrt(2)\nsqrt(5),2,1\nsqrt(2),1,3",
+        "1 a b\na 2 1\nb 1 3",
+    ],
+)
+def test_unreadable_entries_are_not_taken_for_labels(text):
+    with pytest.raises(InputError, match=r"line 1: .* is not a number"):
+        load(text)
+
+
+@pytest.mark.parametrize("line", ["Consider $A = -", "It is $A = I -", "Take $2", "So AB = 3"])
+def test_an_operation_on_the_line_before_a_latex_matrix(line):
+    matrix = "\n\\begin{pmatrix}2&1\\\\1&2\\end{pmatrix}"
+    with pytest.raises(InputError, match="never evaluated"):
+        load(line + matrix)
+    assert load("The matrix $A$:" + matrix).values.tolist() == [[2, 1], [1, 2]]
