@@ -21,6 +21,8 @@ from cpcone_ext.witnesses.witness import Witness
 
 #: An exact boundary proof is attempted up to this order, in this share of the time left.
 EXACT_ORDER, EXACT_SHARE = 1000, 0.5
+#: Decimals that are outside by less than this may be a rounded CP matrix.
+NARROW = 1e-2
 
 
 def conclude(inquiry: Inquiry) -> Classification:
@@ -94,7 +96,9 @@ def _argument(inquiry: Inquiry) -> str:
 
 def _reason(inquiry: Inquiry, certificate: Certificate | None) -> str:
     if inquiry.verdict is Verdict.OUTSIDE:
-        return "the witness is copositive, and its inner product with A is negative"
+        narrow = inquiry.scaled.matrix.kind == "decimal" and inquiry.upper > -NARROW
+        hint = ", narrowly; if the decimals are rounded, raise tol to their error" if narrow else ""
+        return f"the witness is copositive, and its inner product with A is negative{hint}"
     if inquiry.verdict is Verdict.INTERIOR:
         return "A has a nonnegative factor of full rank with a strictly positive column"
     if certificate is not None:

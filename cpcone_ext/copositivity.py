@@ -11,6 +11,7 @@ from flint import fmpq
 
 import polymoment as pm
 from cpcone_ext import graphs, options, orthant
+from cpcone_ext.factors.rotation import square_root
 from cpcone_ext.matrix import Floats, SymmetricMatrix, as_matrix
 from cpcone_ext.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.proofs import rationals
@@ -57,8 +58,9 @@ def check_copositive(
     Parameters
     ----------
     tol
-        Floats and decimals within ``tol`` (default 1e-12) of a copositive matrix, at unit
-        diagonal, count as copositive with ``exact`` false. Rationals are decided exactly.
+        Floats and decimals within ``tol`` of a copositive matrix, at unit diagonal, count as
+        copositive with ``exact`` false. The default is 1e-12, or more for entries rounded more
+        coarsely. Rationals are decided exactly.
     max_order
         Parrilo's level r has order r + 2.
     solver, time_limit, seed, memory_limit
@@ -80,7 +82,7 @@ def check_copositive(
         if matrix.kind != "rational" and not isinstance(found, list):
             moved = np.array(rationals.vector(1 * (matrix.values.diagonal() > 0)))
             Y = Y + rationals.rational(tol) * np.outer(moved, moved)
-            found, used = _Search(Y, settings).run(), tol
+            found, used = _Search(Y, settings, tol).run(), tol
     if found is None:
         limit = "raise time_limit" if not settings.remaining else "it may lie on the boundary"
         reason = f"neither a violating vector nor an affordable identity was found; {limit}"
@@ -117,9 +119,10 @@ def _refuted(matrix: SymmetricMatrix, entries: list[list[Rational]], x: Vector) 
 
 
 class _Search:
-    """Decides a rational matrix whose diagonal is of size one."""
+    """Decides a rational matrix with a diagonal of size one, to which ``room`` E was added."""
 
-    def __init__(self, Y: Any, settings: pm.Settings) -> None:
+    def __init__(self, Y: Any, settings: pm.Settings, room: float = 0.0) -> None:
+        self.room = room
         self.Y, self.settings, self.rng = Y, settings, np.random.default_rng(settings.seed)
         bound: Rational = rationals.rational(LARGEST_SCALED)
         self.values = rationals.floats(np.clip(Y, -bound, bound))
@@ -150,7 +153,7 @@ class _Search:
     def _decide(self, rows: Sequence[int]) -> Part | Vector | None:
         Y, values = (M[np.ix_(rows, rows)] for M in (self.Y, self.values))
         n, block = len(rows), Y.tolist()
-        for part in _simple_identities(block, values):
+        for part in _simple_identities(block, values, self.room):
             if identity_holds(block, part):
                 return part
         if n > QUICKLY_ENUMERATED:
@@ -186,7 +189,7 @@ class _Search:
         return None
 
 
-def _simple_identities(block: list[list[Rational]], values: Floats) -> Iterator[Part]:
+def _simple_identities(block: list[list[Rational]], values: Floats, room: float) -> Iterator[Part]:
     """Yield the identities that would hold if the block were nonnegative, or semidefinite."""
     n = len(block)
     rows, basis = range(n), [(i,) for i in range(n)]
@@ -196,6 +199,8 @@ def _simple_identities(block: list[list[Rational]], values: Floats) -> Iterator[
         if (lowest := np.linalg.eigvalsh(target)[0]) > n * TOLERANCE:
             factor = np.linalg.cholesky(target - lowest / (2 * n))
             yield Part(rows, 0, rounding.rounded_squares((), basis, factor))
+    if room:  # Half of it absorbs the rounding of a singular matrix's square root.
+        yield Part(rows, 0, rounding.rounded_squares((), basis, square_root(values - room / 2)))
     nearly = n <= MAX_ELIMINATED and np.linalg.eigvalsh(values)[0] > -n * TOLERANCE
     if nearly and (squares := pm.weighted_squares(block)):
         weights, vectors = zip(*squares)

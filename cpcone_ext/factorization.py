@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from flint import fmpq_mat
 
 import polymoment as pm
 from cpcone_ext import options
@@ -12,8 +13,10 @@ from cpcone_ext.classification import classify
 from cpcone_ext.factors import columns as tidy
 from cpcone_ext.factors import shortening
 from cpcone_ext.factors.search import CONVERGED, FactorSearch
-from cpcone_ext.matrix import as_matrix
+from cpcone_ext.inquiry import ROUNDING_ALLOWANCE
+from cpcone_ext.matrix import SymmetricMatrix, as_matrix
 from cpcone_ext.options import MEMORY_LIMIT, TIME_LIMIT
+from cpcone_ext.proofs import rationals
 from cpcone_ext.results import Factorization
 from cpcone_ext.scaling import Scaled
 
@@ -21,6 +24,8 @@ from cpcone_ext.scaling import Scaled
 LOOSER = 4
 #: A factor is padded to more columns than it can need only up to this many entries.
 MAX_PADDED_ENTRIES = 10**6
+#: The rank of a rational matrix is computed exactly up to this order.
+EXACT_ORDER = 200
 
 
 def factorize(
@@ -64,11 +69,15 @@ def factorize(
     verdict = classify(matrix, tol=tol, form="standard" if form == "dickinson" else form, **limits)
     scaled = Scaled.of(matrix)
     error = min(verdict.tol, LOOSER * max(CONVERGED, verdict.residual or 0.0))
+    if verdict.verdict != "interior":  # Rounded entries hide a low rank.
+        error = min(verdict.tol, max(error, ROUNDING_ALLOWANCE * matrix.rounding))
     edges = matrix.values > 0 if matrix.kind == "rational" else scaled.values > 0
     clear = matrix.kind == "rational" or not (edges & (scaled.values <= error)).any()
     B, known, reason = None, None, f"there is no factor to show: {verdict.reason}"
     with options.threads(n):
         least = shortening.cp_rank_bound(scaled.values, edges & clear, error)
+        rank = n if verdict.verdict == "interior" else _exact_rank(matrix)
+        least = max(least, rank)
         if verdict.factor is not None:
             known = verdict.factor / scaled.units[:, None]
             search = FactorSearch(scaled.values, np.random.default_rng(seed), settings.deadline)
@@ -88,6 +97,10 @@ def factorize(
                 reason = f"no factor with {columns} columns was found, though one may exist"
                 if found is not None:
                     B, known = shortening.padded(found, columns), found
+    # A nearby matrix may have a shorter factor than this one can.
+    if known is not None and known.shape[1] < rank:
+        known = shortening.padded(known, rank)
+        B = known if B is not None and B.shape[1] < rank else B
     return Factorization(
         factor=None if B is None else B * scaled.units[:, None],
         residual=None if B is None else tidy.residual(scaled.values, B),
@@ -97,3 +110,10 @@ def factorize(
         reason=reason if B is None else "the factor is nonnegative, and its product was checked",
         labels=matrix.labels,
     )
+
+
+def _exact_rank(matrix: SymmetricMatrix) -> int:
+    """The rank of a rational matrix; zero if it is inexact or too large."""
+    if matrix.kind != "rational" or len(matrix) > EXACT_ORDER:
+        return 0
+    return int(fmpq_mat(rationals.entries(matrix)).rank())

@@ -150,7 +150,7 @@ class Inquiry:
         if self.is_rational:
             slack = max(min(self.tol, self.upper / 2), least)
         interior = [slack] if slack < self.upper and not self.component else []
-        return interior + [0.0] * (self._near_boundary or not interior)
+        return interior + ([0.0] if self._near_boundary or not interior else [])
 
     def deadline(self, share: float) -> float:
         """Return when a share of the time left will have passed."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 import logging
 import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ RETREAT = 30.0
 TRIAL_SLACK = 1e-11
 #: Past this multiple of A's size, A is lost in the rounding of A - lambda C.
 FAR = 1e10
+#: Up to this order, a trial matrix is formed in fractions if A and C allow it.
+EXACT_ORDER = 100
 
 
 def margin(
@@ -128,8 +131,7 @@ class _Bracket:
     def decide(self, value: float, thorough: bool) -> bool:
         """Place one lambda below the optimum or above it."""
         n, settings = len(self.A), self.settings
-        # The floats count as exact here, and their rounding is charged below.
-        scaled = Scaled.of(SymmetricMatrix(self.A.values - value * self.C.values, "rational"))
+        scaled = Scaled.of(self.point(value))
         sizes = scaled.apply(np.abs(self.A.values) + abs(value) * self.C.values)
         rounding = 2 * n * min(2 * EPSILON * sizes.max(), 1.0)
         slack = max(TRIAL_SLACK, 2 * least_slack(n), 4 * rounding)
@@ -137,12 +139,24 @@ class _Bracket:
             scaled, slack, replace(settings, time_limit=TIME_SHARE * settings.remaining)
         )
         pursue(inquiry, thorough)
-        self.offer(inquiry.witness)
         found = inquiry.inner or inquiry.factor
-        if found and inquiry.has_factor and inquiry.verdict != "outside" and value <= self.upper:
-            self.lower, self.rigorous = value, bool(found.lower > rounding)
-            self.factor = found.whole() * scaled.units[:, None]
+        if not (found and inquiry.has_factor and inquiry.verdict != "outside"):
+            self.offer(inquiry.witness)
+        elif value <= self.upper:
+            # A line that misses the cone can still approach it like 1 / lambda.
+            error = found.error * scaled.units.max() ** 2 * abs(value) / self.size
+            small = error <= self.tol * np.abs(self.A.values).max()
+            if (proved := bool(found.lower > rounding)) or small or abs(value) <= self.size:
+                self.lower, self.rigorous = value, proved
+                self.factor = found.whole() * scaled.units[:, None]
         return not self.lower < value <= self.upper
+
+    def point(self, value: float) -> SymmetricMatrix:
+        """Return A - lambda C; exactly if possible, since rounding moves it off a face."""
+        if "float" in (self.A.kind, self.C.kind) or len(self.A) > EXACT_ORDER:
+            return SymmetricMatrix(self.A.values - value * self.C.values, "float")
+        exact = self.A.entries - Fraction(value) * self.C.entries
+        return SymmetricMatrix(exact.astype(float), "rational", _exact=exact)
 
     def result(self) -> Margin:
         closed = self.upper == -math.inf or self.upper - self.lower <= self.gap

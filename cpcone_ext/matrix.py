@@ -24,8 +24,9 @@ ROUNDING_ULPS = 4096
 MAX_ROUNDING_ASYMMETRY = 1e-5
 #: Entries must square, and diagonal entries invert, without leaving the range of floats.
 LARGEST_ENTRY = 1e300
-#: Decimals with this many significant digits are taken to be a program's rounded output.
-PRINTED_DIGITS = 5
+#: Decimals are taken to be a program's rounded output if they have this many significant digits,
+#: or else this many places and two digits fewer.
+PRINTED_DIGITS, PRINTED_PLACES = 5, 4
 #: Printing never widens the default tolerance past this.
 MAX_PRINTING_ERROR = 1e-4
 
@@ -217,7 +218,11 @@ def _printing_error(entries: NDArray[Any], size: Floats) -> float:
     zeros, so the longest entries tell the format.
     """
     printed = [v.as_tuple() for v in entries.flat if isinstance(v, Decimal) and v]
-    long = [t for t in printed if len(t.digits) >= PRINTED_DIGITS]
+    long = [
+        t
+        for t in printed
+        if len(t.digits) >= PRINTED_DIGITS - 2 * (-int(t.exponent) >= PRINTED_PLACES)
+    ]
     if 2 * len(long) <= np.count_nonzero(entries):
         return 0.0
     digits = max(len(t.digits) for t in long)

@@ -28,7 +28,12 @@ QUESTION = ("method", "tol", "form", "direction")
 def entry_text(result: Classification) -> str:
     """Write a result with its certificate."""
     certificate = result.certificate and json.loads(result.certificate.to_json())
-    return json.dumps(records.to_record(result) | {"certificate": certificate}) + "\n"
+    record = records.to_record(result) | {"certificate": certificate}
+    return json.dumps(record | {"checksum": _checksum(record)}) + "\n"
+
+
+def _checksum(record: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()
 
 
 class Journal:
@@ -63,7 +68,7 @@ class Journal:
 def read_entry(text: str | bytes) -> Classification:
     """Undo :func:`entry_text`."""
     record = json.loads(text)
+    if not isinstance(record, dict) or record.pop("checksum") != _checksum(record):
+        raise ValueError("the entry is damaged")
     certificate = record["certificate"] and Certificate.from_json(json.dumps(record["certificate"]))
-    if record["verdict"] != (certificate.claim if certificate else "undecided"):
-        raise ValueError("the verdict is not the certificate's claim")
     return records.read_classification(record, certificate)

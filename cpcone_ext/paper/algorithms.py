@@ -108,9 +108,10 @@ class Algorithm:
     def _decompose(self, solution: Solution, k: int) -> None:
         """Look for atoms: of a flat solution, or else by the second phase of Remark 4.3."""
         inquiry, settings = self.inquiry, self.inquiry.settings
-        if np.abs(self._A - max(solution.margin, 0.0) * self._C).max() <= ACCURATE:
+        multiple = max(float(self._A.trace() / self._C.trace()), 0.0)
+        if np.abs(self._A - multiple * self._C).max() <= ACCURATE:
             # A is a multiple of C, and the solver's moments are nothing but rounding.
-            self._offer(solution.margin, np.zeros((0, len(self.units))), np.zeros(0))
+            self._offer(multiple, np.zeros((0, len(self.units))), np.zeros(0))
         for extension in (None, k) if k > 1 else (None,):
             if inquiry.verdict is not Verdict.UNDECIDED:
                 return

@@ -108,3 +108,13 @@ def test_a_folder_of_version_1_resumes_whole(threads, tmp_path):
 def test_a_bad_option_fails_once_and_at_once(option):
     with pytest.raises(pm.InputError, match=next(iter(option))):
         cp.classify_many([np.eye(2)], **option)
+
+
+def test_an_entry_with_a_changed_number_is_computed_again(threads, tmp_path):
+    A = [[2, 1], [1, 2]]
+    list(cp.classify_many([A], executor=threads, resume=tmp_path))
+    [entry] = tmp_path.iterdir()
+    entry.write_text(entry.read_text().replace('"factor": [[0.', '"factor": [[9.'))
+    [item] = cp.classify_many([A], executor=threads, resume=tmp_path)
+    assert not item.resumed
+    check_evidence(A, item.result, "interior")

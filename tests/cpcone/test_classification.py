@@ -202,3 +202,10 @@ def test_sparse_factors_of_low_rank(n, m, density):
     rng = np.random.default_rng(1)
     B = rng.random((n, m)) * (rng.random((n, m)) < density)
     check_evidence(B @ B.T, cp.classify(B @ B.T), "boundary")
+
+
+@pytest.mark.parametrize(("scale", "places"), [(0.01, "%.6f"), (1, "%.4f")])
+def test_fixed_places_keep_the_verdict(scale, places, tmp_path):
+    B = np.random.default_rng(0).random((8, 2))
+    np.savetxt(tmp_path / "A", scale * B @ B.T, places)
+    assert cp.classify(cp.load_matrix(tmp_path / "A")).verdict == "boundary"

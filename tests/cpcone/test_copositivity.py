@@ -124,3 +124,10 @@ def test_a_bad_expression_leaves_the_problem_alone(add):
     with pytest.raises(pm.InputError, match="level"):
         add(problem, picos.SymmetricVariable("X", 3), -1)
     assert not problem.constraints
+
+
+@pytest.mark.parametrize("n", [17, 60])
+def test_singular_semidefinite_floats(n):
+    V = np.random.default_rng(0).standard_normal((n, 5))
+    found = cp.check_copositive(V @ V.T)
+    assert found.is_copositive and not found.exact and found.certificate.verify(V @ V.T)

@@ -1,5 +1,7 @@
 """Short factors, and bounds on the cp-rank."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -57,3 +59,14 @@ def test_the_picture_leaves_zeros_blank():
     ax = pytest.importorskip("matplotlib.figure").Figure().subplots()
     image = cp.plot_factor(cp.factorize(EXAMPLE_5_2), ax).images[0].get_array()
     assert image.shape == (7, 7) and image.count() == 14
+
+
+def test_the_exact_rank_bounds_the_cp_rank():
+    found = cp.factorize(np.eye(3, dtype=int) * Fraction(1, 10**12) + 1)
+    assert (found.cp_rank_lower, found.cp_rank_upper, found.factor.shape[1]) == (3, 3, 3)
+
+
+def test_single_precision_does_not_raise_the_cp_rank():
+    b = np.random.default_rng(0).random(6)
+    found = cp.factorize(np.outer(b, b).astype(np.float32))
+    assert found.cp_rank_lower == 1 and found.factor[:, 0] == pytest.approx(b, abs=1e-6)

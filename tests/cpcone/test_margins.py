@@ -68,3 +68,30 @@ def test_no_lambda_may_do():
 def test_a_bad_direction_is_named(direction, message):
     with pytest.raises(pm.InputError, match=message):
         cp.margin(np.eye(2), direction)
+
+
+@pytest.mark.parametrize(
+    ("A", "C"), [([[1, 0], [0, 4]], np.eye(2)), ([[1, 1], [1, 1]], [1, 1])], ids=["zero", "rank"]
+)
+def test_a_line_within_a_face(A, C):
+    found = cp.margin(A, C)
+    assert found.closed and found.lower <= 1 <= found.upper
+
+
+@given(st.integers(0, 10**6), st.booleans())
+def test_a_column_of_an_independent_factor_has_margin_one(seed, whole):
+    rng = np.random.default_rng(seed)
+    B = (
+        np.vstack([np.eye(3, dtype=int), rng.integers(0, 4, (2, 3))])
+        if whole
+        else rng.random((5, 3))
+    )
+    for direction in (B[:, 0], B @ B.T):
+        found = cp.margin(B @ B.T, direction)
+        assert found.closed and [found.lower, found.upper] == pytest.approx([1, 1], abs=1e-4)
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_a_line_that_only_approaches_the_cone(kind):
+    A, C = np.array([[5, 8, 6], [8, 23, 9], [6, 9, 4]], kind), [[1, 1, 1], [1, 5, 3], [1, 3, 2]]
+    assert cp.margin(A, C).lower == -math.inf  # det(A - t C) = 37 t - 165

@@ -1,5 +1,7 @@
 """Zhou and Fan, "Interiors of completely positive cones": formulations, algorithms and examples."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 import sympy
@@ -166,3 +168,9 @@ def test_running_out_of_orders_gives_the_bounds_reached():
 @pytest.mark.parametrize("solver", pm.available_solvers())
 def test_every_solver_separates_example_5_1(solver):
     check_evidence(EXAMPLE_5_1, cp.classify(EXAMPLE_5_1, "moment", solver=solver), "outside")
+
+
+@pytest.mark.parametrize("digits", range(-12, 13, 2))
+def test_a_multiple_of_the_direction_at_any_scale(digits):
+    A = np.array([[1, 20], [20, 400]]) * Fraction(10) ** digits
+    assert cp.classify(A, method="moment", form="dickinson").verdict == "boundary"
