@@ -14,7 +14,7 @@ from cpcone_ext.proofs.statements import Proof
 from cpcone_ext.proofs.verify import holds
 from polymoment import CertificateError
 
-#: The largest file that is read. An interior certificate of order 1000 has about 120 MiB.
+#: The largest file that is read. An interior certificate of order 1000 has about 150 MiB.
 MAX_FILE_BYTES = 2**30
 
 
