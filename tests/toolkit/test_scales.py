@@ -130,3 +130,31 @@ def test_jensens_inequality_in_a_generous_box(side, power):
     ).solve()
     assert result.status == "optimal"
     assert [result.lower_bound, result.upper_bound] == pytest.approx([1, 1], abs=1e-6)
+
+
+@st.composite
+def intervals(draw):
+    """A unit of length, a centre, and a set that holds all points within one unit of it."""
+    unit = Rational(10) ** draw(st.integers(-5, 5))
+    centre = unit * draw(st.sampled_from([0, 1, 7, 100]))
+    reach = unit * draw(st.sampled_from([1, 10, 1000]))
+    sides = [x >= centre - reach, x <= centre + reach][: draw(st.integers(0, 2))]
+    return unit, centre, pm.SemialgebraicSet([x], sides)
+
+
+@settings(max_examples=25)
+@given(intervals(), st.lists(st.integers(-8, 8), min_size=1, max_size=3), st.integers(2, 4))
+def test_rounded_moments_of_a_measure_are_never_refuted(interval, eighths, degree):
+    unit, centre, K = interval
+    points = [centre + unit * k / 8 for k in eighths]
+    moments = {x**d: float(sum(p**d for p in points)) for d in range(degree + 1)}
+    assert pm.find_measure(moments, K, max_order=4).status != "no_measure"
+
+
+@settings(max_examples=25)
+@given(intervals(), st.integers(-9, 9))
+def test_a_negative_variance_is_refuted_at_any_scale(interval, exponent):
+    unit, centre, K = interval
+    mass, u = Rational(10) ** exponent, x - centre
+    moments = {1: mass, u: mass * unit / 2, u**2: mass * unit**2 / 8}
+    assert pm.find_measure(moments, K).status == "no_measure"
