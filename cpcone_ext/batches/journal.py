@@ -18,6 +18,7 @@ from cpcone_ext.matrix import SymmetricMatrix
 from cpcone_ext.output import make_folder, write_atomically
 from cpcone_ext.proofs import rationals
 from cpcone_ext.proofs.certificate import Certificate
+from cpcone_ext.proofs.storage import checksum
 from cpcone_ext.results import Classification
 
 #: The options that say what is asked. The others only say how hard to try, so a verdict
@@ -29,11 +30,7 @@ def entry_text(result: Classification) -> str:
     """Write a result with its certificate."""
     certificate = result.certificate and json.loads(result.certificate.to_json())
     record = records.to_record(result) | {"certificate": certificate}
-    return json.dumps(record | {"checksum": _checksum(record)}) + "\n"
-
-
-def _checksum(record: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()
+    return json.dumps(record | {"sha256": checksum(record)}) + "\n"
 
 
 class Journal:
@@ -68,7 +65,7 @@ class Journal:
 def read_entry(text: str | bytes) -> Classification:
     """Undo :func:`entry_text`."""
     record = json.loads(text)
-    if not isinstance(record, dict) or record.pop("checksum") != _checksum(record):
+    if not isinstance(record, dict) or record["sha256"] != checksum(record):
         raise ValueError("the entry is damaged")
     certificate = record["certificate"] and Certificate.from_json(json.dumps(record["certificate"]))
     return records.read_classification(record, certificate)
