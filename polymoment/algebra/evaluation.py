@@ -94,7 +94,7 @@ class Constraints:
 
     def __init__(self, region: Region) -> None:
         self.region = region
-        scalars = [*region.equalities, *(g[0][0] for g in region.inequalities if len(g) == 1)]
+        scalars = region.scalars
         self.scalars = PolynomialMap([_unit(p, p.size) for p in scalars], region.n)
         self._matrices = []
         for g in region.inequalities:

@@ -79,8 +79,7 @@ class Membership:
     """Tells whether points lie in a region, up to the leeway of each constraint."""
 
     def __init__(self, region: Region, unit: Floats, tol: float = FEASIBILITY) -> None:
-        scalars = [*region.equalities, *(g[0][0] for g in region.inequalities if len(g) == 1)]
-        self._scalars, self._equalities = Leeway(scalars, unit, tol), len(region.equalities)
+        self._scalars, self._equalities = Leeway(region.scalars, unit, tol), len(region.equalities)
         self._matrices = [Leeway(entries(g), unit, tol) for g in region.inequalities if len(g) > 1]
 
     def __call__(self, x: Floats) -> bool:

@@ -27,6 +27,11 @@ class Region:
         return [p for g in self.inequalities for p in entries(g)] + list(self.equalities)
 
     @property
+    def scalars(self) -> list[Polynomial]:
+        """The equalities, and then the inequalities of order one."""
+        return [*self.equalities, *(g[0][0] for g in self.inequalities if len(g) == 1)]
+
+    @property
     def shift(self) -> int:
         """The gap between the two orders whose ranks the flatness test compares."""
         return max(1, half_degree(self.polynomials))

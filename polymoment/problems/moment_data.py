@@ -59,6 +59,8 @@ class MomentData:
     def _move_to(self, frame: Frame) -> None:
         self.frame, self.region = frame, self.K._region.mapped(frame.to_local)
         self.polynomials, self.values = list(map(frame.to_local, self.given)), self.given_values
+        self._leeway = Leeway(self.given, frame.floats[1], self.tol)
+        self._inside = Membership(self.K._region, frame.floats[1])
         self._rejected: tuple[AtomicMeasure, Floats] | None = None
         echelon = self._solved(self.polynomials)
         known = _determined(echelon)
@@ -147,8 +149,7 @@ class MomentData:
     def _holds(self, fit: Fit) -> bool:
         """Check atoms once more, against the data as it was given."""
         measure = user_measure(fit.atoms[0], self.frame, self.K)
-        leeway = Leeway(self.given, self.frame.floats[1], self.tol)
-        integrals, excused = leeway.integrals(measure.points, measure.weights)
+        integrals, excused = self._leeway.integrals(measure.points, measure.weights)
         errors, excused = integrals - np.array(self.given_values, float), excused + self._noise
         if (np.abs(errors) <= excused).all() and self.lies_in_set(measure):
             return True
@@ -157,7 +158,7 @@ class MomentData:
 
     def lies_in_set(self, measure: AtomicMeasure) -> bool:
         """Tell whether all atoms are in K."""
-        return all(map(Membership(self.K._region, self.frame.floats[1]), measure.points))
+        return all(map(self._inside, measure.points))
 
     def _within(self, fit: Fit, reach: float) -> bool:
         bounded = np.isfinite(self.region.box).all(axis=0)
