@@ -2,6 +2,7 @@ from .matrices.load import load_matrix
 from .matrices.matrix import SymmetricMatrix
 from .paper.formulation import identifying_vector, index_set, nonnegative_sphere
 from .paper.relaxations import Relaxation, Solution, relaxation
+from .problems.certificate import Certificate, load_certificate
 from .problems.classification import classify
 from .problems.completion import complete
 from .problems.constraints import Approximation, add_copositive_constraint, add_cp_constraint
@@ -19,9 +20,8 @@ from .problems.results import (
     Factorization,
     Margin,
     Projection,
+    Verdict,
 )
-from .proofs.certificate import Certificate, load_certificate
-from .search.inquiry import Verdict
 
 __all__ = [
     "Approximation",

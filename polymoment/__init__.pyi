@@ -1,4 +1,5 @@
 from . import extension as extension
+from .atoms.rank import Flatness, GapRank, RelativeRank, flat_order
 from .batches.many import solve_many
 from .batches.runner import BatchItem
 from .errors import (
@@ -14,7 +15,6 @@ from .extension import plot_axes as plot_axes
 from .extension import single_thread as single_thread
 from .extension import table_html as table_html
 from .extension import weighted_squares as weighted_squares
-from .measures.rank import Flatness, GapRank, RelativeRank, flat_order
 from .model.atomic import AtomicMeasure
 from .model.known import dirac, gaussian, lebesgue
 from .model.relations import PSD

@@ -1,8 +1,10 @@
-"""The deadline of the running call, which every long loop consults.
+"""The one clock: the time limits of the running call, which every long loop consults.
 
-It is ambient, and private to a thread, so that polynomial arithmetic and the judge can give up
-in time without carrying a deadline through every signature. Our loops call :func:`check_time`;
-another library's Python code runs inside :func:`interruptible`.
+There are two limits. At the *deadline*, searches stop and return the best that they have. At the
+*cutoff*, which is a little later so that this can still be proved, loops raise ``TimeoutError``.
+
+The limits are ambient, and private to a thread, so that no signature has to carry them. Our loops
+call :func:`check_time`; another library's Python code runs inside :func:`interruptible`.
 """
 
 from __future__ import annotations
@@ -15,12 +17,12 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from contextvars import ContextVar
 from itertools import compress, starmap
 from types import FrameType
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 #: Seconds between two looks at the clock by whoever waits: a twentieth of the promised margin.
 TICK = 0.05
@@ -28,36 +30,104 @@ TICK = 0.05
 _DELICATE_MODULES = {__name__, "contextlib", "logging", "threading", "importlib._bootstrap"}
 _DELICATE_METHODS = {"__enter__", "__exit__", "__del__"}
 
-_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+Item = TypeVar("Item")
+
+
+class _Limits(NamedTuple):
+    """Two moments of ``time.monotonic``. The deadline is never after the cutoff."""
+
+    deadline: float = math.inf
+    cutoff: float = math.inf
+
+
+_UNLIMITED = _Limits()
+_limits: ContextVar[_Limits] = ContextVar("limits", default=_UNLIMITED)
 
 
 class until:
-    """Bring the deadline forward, inside the block, to a moment of ``time.monotonic``."""
+    """Bring the deadline forward, inside the block, to a moment of ``time.monotonic``.
 
-    # Not a generator: an interrupted one would restore its stale deadline when it is collected.
-    def __init__(self, moment: float) -> None:
-        self._moment = moment
+    The cutoff comes ``grace`` seconds later. Neither is ever put back by an inner block.
+    """
+
+    # Not a generator: an interrupted one would restore its stale limits when it is collected.
+    def __init__(self, moment: float, grace: float = 0.0) -> None:
+        self._own = _Limits(moment, moment + grace)
 
     def __enter__(self) -> None:
-        self._token = _deadline.set(min(self._moment, _deadline.get()))
+        outer = _limits.get()
+        deadline = min(self._own.deadline, outer.deadline)
+        cutoff = min(self._own.cutoff, outer.cutoff)
+        self._token = _limits.set(_Limits(deadline, cutoff))
 
     def __exit__(self, *exception: object) -> None:
-        _deadline.reset(self._token)
+        _limits.reset(self._token)
+
+
+def within(seconds: float) -> until:
+    """Give a block so many seconds, after which its loops raise ``TimeoutError``."""
+    return until(time.monotonic() + seconds)
+
+
+def budget(seconds: float) -> until:
+    """Give a block so many seconds, after which its searches return the best that they have.
+
+    >>> with budget(0):
+    ...     check_time()
+    ...     is_up()
+    True
+    """
+    return until(time.monotonic() + seconds, grace=math.inf)
 
 
 def remaining() -> float:
-    """Return the seconds left."""
-    return max(0.0, _deadline.get() - time.monotonic())
+    """Return the seconds until the deadline; zero once it has passed."""
+    return max(0.0, _limits.get().deadline - time.monotonic())
 
 
-def check_time(seconds: float = 0.0) -> None:
-    """Raise ``TimeoutError`` unless so many seconds are left."""
-    if time.monotonic() + seconds > _deadline.get():
+def remaining_with_grace() -> float:
+    """Return the seconds until the cutoff, which is what a proof may still take."""
+    return max(0.0, _limits.get().cutoff - time.monotonic())
+
+
+def is_up() -> bool:
+    """Tell whether the deadline has passed."""
+    return time.monotonic() >= _limits.get().deadline
+
+
+def check_deadline() -> None:
+    """Raise ``TimeoutError`` past the deadline. A search calls this before it begins anything."""
+    if is_up():
         raise TimeoutError
 
 
+def check_time(seconds: float = 0.0) -> None:
+    """Raise ``TimeoutError`` unless so many seconds are left until the cutoff."""
+    if time.monotonic() + seconds > _limits.get().cutoff:
+        raise TimeoutError
+
+
+def in_time(items: Iterable[Item]) -> Iterator[Item]:
+    """Yield the items, and raise ``TimeoutError`` at the cutoff."""
+    for item in items:
+        check_time()
+        yield item
+
+
+class Stopwatch:
+    """Measures the time since it was made."""
+
+    def __init__(self) -> None:
+        self.start = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        """The seconds that have passed."""
+        return time.monotonic() - self.start
+
+
 class Turns:
-    """A re-entrant lock for a setting of the whole process. Waiting for it heeds the deadline."""
+    """A re-entrant lock for a setting of the whole process. Waiting for it heeds the cutoff."""
 
     def __init__(self) -> None:
         self._renew()
@@ -82,27 +152,29 @@ def _after_fork(reset: Callable[[], None]) -> None:
 
 
 def interruptible() -> AbstractContextManager[object]:
-    """Raise ``TimeoutError`` in a ``with`` block soon after the deadline that holds at its start.
+    """Raise ``TimeoutError`` in a ``with`` block soon after the cutoff that holds at its start.
 
     This stops Python code that never calls :func:`check_time`, such as sympy's, in any thread and
     without signals. It does not stop one long call of compiled code. The exception can come between
     any two statements, and comes again if it is swallowed; so let the block compute a value, and
     catch the exception outside it.
 
-    >>> with until(time.monotonic() + 0.01), interruptible():
+    >>> with within(0.01), interruptible():
     ...     while True:
     ...         pass
     Traceback (most recent call last):
     TimeoutError
     """
     check_time()
-    if _deadline.get() == math.inf:
+    if _limits.get().cutoff == math.inf:
         return nullcontext()
     # The block is marked by holding a lock. Python takes and releases that in compiled code, so no
     # exception can leave the mark behind, as it could in an __exit__ of ours.
     inside = threading.Lock()
     caller = id(sys._getframe(1))  # noqa: SLF001
-    _watchdog.watch(_Block(weakref.ref(inside), threading.get_ident(), caller, _deadline.get()))
+    _watchdog.watch(
+        _Block(weakref.ref(inside), threading.get_ident(), caller, _limits.get().cutoff)
+    )
     return inside
 
 
@@ -112,7 +184,7 @@ class _Block(NamedTuple):
     inside: weakref.ref[threading.Lock]
     thread: int
     caller: int
-    deadline: float
+    cutoff: float
 
     def interrupt(self) -> None:
         """Raise ``TimeoutError`` in the block's thread, if it is inside and at a safe place."""
@@ -164,7 +236,7 @@ class _Watchdog:
                 self._blocks = [block for block in self._blocks if block.inside() is not None]
                 is_needed = bool(self._blocks)
                 for block in self._blocks:
-                    if time.monotonic() > block.deadline:
+                    if time.monotonic() > block.cutoff:
                         block.interrupt()
 
 

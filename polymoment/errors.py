@@ -23,3 +23,7 @@ class TooLargeError(PolymomentError):
 
 class CertificateError(PolymomentError):
     """A certificate cannot be built or read."""
+
+
+class Invalid(Exception):
+    """Evidence breaks a rule of the judge, which the message names. Users never see it raised."""

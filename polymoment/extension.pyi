@@ -16,12 +16,12 @@ from .cli.running import Exit, overall_exit, run_command, terminal_progress, war
 from .cli.tables import csv_text, matrix_text, save_matrix
 from .clock import check_time, interruptible, until
 from .escaping import for_latex, for_terminal
-from .files import sealed
 from .files.reading import Table
 from .files.records import plain
 from .files.source import source_name
 from .files.tables.load import load_table
 from .files.writing import make_folder, write_atomically
+from .judge.formats import sealed
 from .notebook import table_html
 from .outward import between, lower_text, upper_text
 from .plots import plot_axes

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
+from polymoment.atoms.rank import Flatness
 from polymoment.errors import InputError, PolymomentError
 from polymoment.escaping import for_terminal
-from polymoment.measures.rank import Flatness
 
 if TYPE_CHECKING:
     from polymoment.model.sets import SemialgebraicSet

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from polymoment.atoms.rank import Flatness
 from polymoment.files.records import NOT_SAVED
-from polymoment.measures.rank import Flatness
 from polymoment.notebook import table_html
 from polymoment.outward import bound_text
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import time
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,6 +24,12 @@ def require_integer(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
     return int(value)
+
+
+def require_limit(name: str, value: object) -> None:
+    """Refuse a limit of time or memory that is not a nonnegative number."""
+    if not isinstance(value, numbers.Real) or not float(value) >= 0:
+        raise InputError(f"{name} must be a nonnegative number, not {value!r}")
 
 
 def require_tolerance(value: Any) -> float:
@@ -58,7 +63,9 @@ class Settings:
     time_limit: float | None = TIME_LIMIT
     seed: int = 0
     memory_limit: float = MEMORY_LIMIT
-    _start: float = field(default_factory=time.monotonic, init=False, repr=False, compare=False)
+    _age: clock.Stopwatch = field(
+        default_factory=clock.Stopwatch, init=False, repr=False, compare=False
+    )
 
     def __post_init__(self) -> None:
         if self.solver is not None:
@@ -66,26 +73,38 @@ class Settings:
         if self.max_order is not None:
             require_integer("max_order", self.max_order, 1)
         require_integer("seed", self.seed, 0)
-        seconds = math.inf if self.time_limit is None else self.time_limit
-        for name, value in (("time_limit", seconds), ("memory_limit", self.memory_limit)):
-            if not isinstance(value, numbers.Real) or not float(value) >= 0:
-                raise InputError(f"{name} must be a nonnegative number, not {value!r}")
+        if self.time_limit is not None:
+            require_limit("time_limit", self.time_limit)
+        require_limit("memory_limit", self.memory_limit)
 
     @property
     def deadline(self) -> float:
         """When the time is up, on the clock of ``time.monotonic``."""
-        return math.inf if self.time_limit is None else self._start + self.time_limit
+        return math.inf if self.time_limit is None else self._age.start + self.time_limit
 
     @property
     def remaining(self) -> float:
         """The seconds left; zero once the time is up."""
-        return max(0.0, self.deadline - time.monotonic())
+        return (
+            math.inf if self.time_limit is None else max(0.0, self.time_limit - self._age.seconds)
+        )
 
     def orders(self, lowest: int, extra: int) -> range:
         """Return the orders to try: up to ``max_order``, or else ``extra`` past the lowest."""
         return range(lowest, (lowest + extra if self.max_order is None else self.max_order) + 1)
 
 
-def limited(settings: Settings) -> AbstractContextManager[None]:
-    """Make the long loops inside a block raise ``TimeoutError`` soon after a call's time is up."""
-    return clock.until(settings.deadline + GRACE_SHARE * (settings.time_limit or 0) + GRACE_SECONDS)
+def limited(settings: Settings, share: float = 1.0) -> AbstractContextManager[None]:
+    """Set the clock to a call's time limit: searches stop at it, and all else soon after.
+
+    With ``share``, the block gets only that first part of the limit.
+    """
+    if settings.time_limit is None or settings.time_limit == math.inf:
+        return clock.until(math.inf)
+    grace = GRACE_SHARE * share * settings.time_limit + GRACE_SECONDS
+    return clock.until(settings.deadline - (1 - share) * settings.time_limit, grace)
+
+
+def budgeted(settings: Settings) -> AbstractContextManager[None]:
+    """Set only the clock's deadline, for a block that must go on to write its result."""
+    return clock.until(settings.deadline, grace=math.inf)

@@ -2,19 +2,20 @@
 
 import sys
 from contextlib import ExitStack, contextmanager
-from fractions import Fraction
 from unittest.mock import patch
 
 import sympy
 from flint import fmpq
 
-from polymoment.algebra.symbolic import Reader, tidied
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge import verify
-from polymoment.proofs.judge.arithmetic import require
-from polymoment.rewriting.derivation import Derivation, cover
-from polymoment.statement.domains import Domain, Power, Relation, Union
-from polymoment.statement.problems import OverMeasures, OverPoints
+from polymoment.algebra.rationals import Rational
+from polymoment.algebra.symbolic import tidied
+from polymoment.judge.derivation.derivation import Derivation, cover
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials import verify
+from polymoment.judge.rules import require
+from polymoment.judge.statement.domains import Domain, Power, Relation, Union
+from polymoment.judge.statement.problems import OverMeasures, OverPoints
+from polymoment.model.reader import Reader
 
 #: The letters: two variables, and then the terms.
 x, y, s, t, u = LETTERS = sympy.symbols("x y s t u")
@@ -29,7 +30,7 @@ def poly(f):
 
 
 def power(base, exponent):
-    return Power(poly(base), Fraction(exponent))
+    return Power(poly(base), Rational(exponent))
 
 
 def holds(g, *defined):
@@ -131,7 +132,7 @@ def is_inside(region, point):
 
 def fibre(lifting, point):
     """List, by trying all halves from -4 to 4, the lifted points above a point of the plane."""
-    halves = [Fraction(k, 2) for k in range(-8, 9)]
+    halves = [Rational(k, 2) for k in range(-8, 9)]
     found = [point] if is_inside(lifting.region, point) else []
     for _ in lifting.names[len(point) :]:
         longer = ((*start, value) for start in found for value in halves)

@@ -4,14 +4,14 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from cpcone_ext.proofs.statements import (
+from polymoment.judge.orthant.statements import (
     SQUARES_BITS,
     Columns,
     Copositive,
+    MatrixProof,
+    Node,
     Part,
-    Proof,
     Squares,
-    Step,
     Tree,
 )
 
@@ -29,7 +29,9 @@ def exact(value):
 
 
 def claim(name, A, *terms, witness=None, tolerance=0, bounds=(), direction=()):
-    return Proof(name, exact(A), terms, witness, exact(tolerance), exact(bounds), exact(direction))
+    return MatrixProof(
+        name, exact(A), terms, witness, exact(tolerance), exact(bounds), exact(direction)
+    )
 
 
 def factor(*vectors, weights=None, rows=None):
@@ -45,7 +47,7 @@ def square(vector, weight=1, times=()):
 def tree(n, *steps, eliminated=()):
     """Each step is (branches, rule, *lists). No steps will do once all rows are eliminated."""
     steps = steps or [((), "colours")]
-    return Tree(range(n), [Step(step[0], step[1], step[2:]) for step in steps], eliminated)
+    return Tree(range(n), [Node(step[0], step[1], step[2:]) for step in steps], eliminated)
 
 
 def witness(form, *parts, scale=None, rows=None):

@@ -9,15 +9,17 @@ from unittest.mock import patch
 import pytest
 from flint import fmpq, fmpq_mpoly_ctx
 
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge.arithmetic import INF, require
-from polymoment.proofs.judge.verify import fault
+from polymoment.algebra.rationals import INF
+from polymoment.algebra.sides import Side
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials.verify import fault
+from polymoment.judge.rules import require
 
 RING = fmpq_mpoly_ctx.get(("e", "x", "y", "z"), "lex")
 #: e is the unknown constant between -1 and 1.
 e, x, y, z = RING.gens()
 ZERO, HALF, ONE, TINY = fmpq(0), fmpq(1, 2), fmpq(1), fmpq(1, 10**30)
-LOW, HIGH = 0, 1
+LOW, HIGH = Side
 END = st.Identity(ZERO)
 
 
@@ -70,7 +72,7 @@ def waived(rule):
 
     with ExitStack() as stack:
         for name, module in list(sys.modules.items()):
-            if name.startswith("polymoment.proofs.judge.") and hasattr(module, "require"):
+            if name.startswith("polymoment.judge.polynomials.") and hasattr(module, "require"):
                 stack.enter_context(patch.object(module, "require", lenient))
         yield
 

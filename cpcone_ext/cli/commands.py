@@ -16,11 +16,9 @@ import polymoment as pm
 from cpcone_ext.cli import reports
 from cpcone_ext.cli.parser import PROGRAM
 from cpcone_ext.matrices.load import load_matrix, load_partial
-from cpcone_ext.matrices.matrix import Floats
-from cpcone_ext.matrices.scaling import Ints
 from cpcone_ext.problems.records import to_record
 from cpcone_ext.problems.results import Result
-from cpcone_ext.proofs.statements import PARTIAL_CLAIMS
+from polymoment.algebra.arrays import Floats, Ints
 from polymoment.extension import (
     Exit,
     certificate_paths,
@@ -38,6 +36,7 @@ from polymoment.extension import (
     warn,
     write_atomically,
 )
+from polymoment.judge.orthant.statements import PARTIAL_CLAIMS
 
 #: The options, besides the limits, that go to the library under their own names.
 PASSED_ON = ("method", "form", "columns", "order", "formulation")

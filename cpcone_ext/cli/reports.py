@@ -7,8 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpcone_ext.matrices.matrix import Floats
-from cpcone_ext.matrices.scaling import centre
+from cpcone_ext.problems.certificate import Certificate
 from cpcone_ext.problems.results import (
     Classification,
     Completion,
@@ -18,8 +17,9 @@ from cpcone_ext.problems.results import (
     Projection,
     Result,
 )
-from cpcone_ext.proofs.certificate import Certificate
+from polymoment.algebra.arrays import Floats
 from polymoment.extension import between, matrix_text, upper_text
+from polymoment.orthant.scaling import centre
 
 #: Significant digits of the bounds of a bracket. So many tell any two floats apart.
 DIGITS = 17

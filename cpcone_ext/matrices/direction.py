@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 import polymoment as pm
-from cpcone_ext.matrices.matrix import SymmetricMatrix, as_matrix
+from cpcone_ext.matrices.matrix import as_matrix
+from polymoment.orthant.matrix import SymmetricMatrix
 
 
 def direction_matrix(direction: Any, n: int) -> SymmetricMatrix:

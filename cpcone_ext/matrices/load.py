@@ -10,10 +10,11 @@ import re
 from collections.abc import Callable
 from typing import IO, Any, Literal
 
-from cpcone_ext.matrices.matrix import Item, SymmetricMatrix, as_matrix
+from cpcone_ext.matrices.matrix import Item, as_matrix
 from cpcone_ext.matrices.partial import Partial, as_partial
 from polymoment import InputError
 from polymoment.extension import Table, load_table, source_name
+from polymoment.orthant.matrix import SymmetricMatrix
 
 #: A file with unknown entries is searched as a whole, and no larger one could be completed.
 MAX_PARTIAL_BYTES = 2**26

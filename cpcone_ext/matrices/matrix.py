@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polymoment import InputError
+from polymoment.algebra.arrays import Floats
+from polymoment.clock import in_time
 from polymoment.extension import check_time
+from polymoment.orthant.matrix import MAX_PRINTING_ERROR, SymmetricMatrix
 
-Floats = NDArray[np.float64]
 Item = TypeVar("Item")
 
 #: Asymmetry, relative to the diagonal, that is put down to rounding, in units of the
@@ -31,79 +30,6 @@ LARGEST_ENTRY = 1e300
 #: Decimals are taken to be a program's rounded output if they have this many significant digits,
 #: or else this many places and two digits fewer.
 PRINTED_DIGITS, PRINTED_PLACES = 5, 4
-#: Printing never widens the default tolerance past this.
-MAX_PRINTING_ERROR = 1e-4
-#: The default ``tol``. Rounded data is allowed a multiple of its rounding, if that is more.
-TOLERANCE, ROUNDING_ALLOWANCE = 1e-6, 4
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SymmetricMatrix:
-    """A real symmetric matrix, with its exact entries where the input had them.
-
-    ``numpy.asarray`` gives its floats. Every function of the package accepts one.
-
-    Attributes
-    ----------
-    values
-        The entries as floats.
-    kind
-        ``"rational"`` for integers and fractions, ``"decimal"`` for decimals read from text
-        (exact in certificates, but possibly rounded), ``"float"`` for binary floats.
-    labels
-        The names of the rows, if the input had any.
-    rounding
-        How far printing or single precision may have moved an entry, relative to the diagonal.
-    """
-
-    values: Floats
-    kind: Literal["rational", "decimal", "float"]
-    labels: tuple[str, ...] | None = None
-    rounding: float = 0.0
-    _exact: NDArray[Any] | None = None
-
-    @cached_property
-    def entries(self) -> NDArray[Any]:
-        """The entries as an array of ``Fraction``; a float counts as the number it stores."""
-        rows = in_time(self.stored)
-        return np.array([[Fraction(v) for v in row.tolist()] for row in rows], dtype=object)
-
-    @property
-    def stored(self) -> NDArray[Any]:
-        """The entries as the integers, fractions, decimals or floats that were given."""
-        return self.values if self._exact is None else self._exact
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The pair (n, n)."""
-        return self.values.shape
-
-    def principal(self, rows: Any) -> SymmetricMatrix:
-        """Return the principal submatrix on the given row numbers."""
-        block = np.ix_(rows, rows)
-        exact = None if self._exact is None else self._exact[block]
-        return SymmetricMatrix(self.values[block], self.kind, None, self.rounding, exact)
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.values, dtype=dtype)
-
-    def __repr__(self) -> str:
-        return f"SymmetricMatrix(order={len(self)}, kind={self.kind!r})"
-
-
-def default_tolerance(rounding: float, least: float = TOLERANCE) -> float:
-    """Widen a tolerance to cover the rounding of printed or single-precision entries."""
-    return max(least, float(f"{ROUNDING_ALLOWANCE * rounding:.1e}"))
-
-
-def in_time(items: Iterable[Item]) -> Iterator[Item]:
-    """Yield the items, or raise ``TimeoutError`` once the running call's time is up."""
-    for item in items:
-        check_time()
-        yield item
 
 
 def as_matrix(data: Any, labels: tuple[str, ...] | None = None, name: str = "A") -> SymmetricMatrix:

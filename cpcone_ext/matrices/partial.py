@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpcone_ext.matrices.matrix import SymmetricMatrix, as_matrix, from_frame, in_time, square_array
-from cpcone_ext.matrices.scaling import UNIT_RANGE, Ints, Scaled
+from cpcone_ext.matrices.matrix import as_matrix, from_frame, square_array
+from polymoment.algebra.arrays import Ints
+from polymoment.clock import in_time
+from polymoment.orthant.matrix import SymmetricMatrix
+from polymoment.orthant.scaling import UNIT_RANGE, Scaled
 
 
 class Partial(NamedTuple):

@@ -10,8 +10,9 @@ import numpy as np
 from flint import fmpq_mat
 
 import polymoment as pm
-from cpcone_ext.matrices.matrix import as_matrix, in_time
-from cpcone_ext.proofs import rationals
+from cpcone_ext.matrices.matrix import as_matrix
+from polymoment.algebra import rationals
+from polymoment.clock import in_time
 
 #: A sparse vector over the index set.
 Vector = dict[int, Fraction]

@@ -13,12 +13,16 @@ import sympy
 
 import polymoment as pm
 from cpcone_ext.matrices.direction import direction_matrix
-from cpcone_ext.matrices.matrix import Floats, SymmetricMatrix, as_matrix, in_time
+from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.paper import formulation as section3
 from cpcone_ext.paper.formulation import Vector
-from cpcone_ext.proofs import rationals, rounding
-from cpcone_ext.proofs.statements import Part
-from cpcone_ext.proofs.witness import Witness
+from polymoment.algebra import rationals
+from polymoment.algebra.arrays import Floats
+from polymoment.clock import in_time
+from polymoment.judge.orthant.statements import Part
+from polymoment.orthant.matrix import SymmetricMatrix
+from polymoment.orthant.witnesses import identities as rounding
+from polymoment.orthant.witnesses.witness import Witness
 
 #: Stating a relaxation takes time in proportion to n^4; past this order none could be solved.
 MAX_MATRIX_ORDER = 120

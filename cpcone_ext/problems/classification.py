@@ -10,22 +10,19 @@ import numpy as np
 
 import polymoment as pm
 from cpcone_ext.matrices.direction import direction_matrix
-from cpcone_ext.matrices.matrix import (
-    TOLERANCE,
-    Floats,
-    SymmetricMatrix,
-    as_matrix,
-    default_tolerance,
-)
-from cpcone_ext.matrices.scaling import Scaled
+from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.problems import options
 from cpcone_ext.problems.conclusion import conclude
 from cpcone_ext.problems.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.problems.results import Classification
-from cpcone_ext.search.arguments import pursue
-from cpcone_ext.search.factors.positive import duer_still
-from cpcone_ext.search.inquiry import Inquiry
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
 from polymoment.extension import limited
+from polymoment.orthant.arguments import pursue
+from polymoment.orthant.factors.positive import duer_still
+from polymoment.orthant.ledger import Inquiry
+from polymoment.orthant.matrix import TOLERANCE, SymmetricMatrix, default_tolerance
+from polymoment.orthant.scaling import Scaled
 
 METHODS, FORMS = ("auto", "moment"), ("standard", "dickinson", "dur-still")
 
@@ -88,9 +85,7 @@ def _classified(inquiry: Inquiry, method: str, form: str, direction: Any) -> Cla
         else:
             result = _by_moments(inquiry, form == "dickinson", direction)
         if form == "dur-still" and inquiry.inner:
-            B = duer_still(
-                inquiry.values, inquiry.inner, inquiry.upper, inquiry.rng, inquiry.deadline(1)
-            )
+            B = duer_still(inquiry.values, inquiry.inner, inquiry.upper, inquiry.rng)
             result = with_factor(result, inquiry.scaled, B)
     return result
 
@@ -109,15 +104,15 @@ def with_factor(result: Classification, scaled: Scaled, B: Floats) -> Classifica
 
 def direction_verdict(C: SymmetricMatrix, settings: pm.Settings) -> Classification:
     """Classify a direction that the user gave, for validation."""
-    inquiry = open_inquiry(C, None, replace(settings, time_limit=max(settings.remaining / 2, 1.0)))
+    inquiry = open_inquiry(C, None, replace(settings, time_limit=max(clock.remaining() / 2, 1.0)))
     pursue(inquiry)
-    if inquiry.verdict == "undecided" and not inquiry.has_factor and not settings.remaining:
+    if inquiry.verdict == "undecided" and not inquiry.has_factor and clock.is_up():
         raise TimeoutError  # That is no fault of the direction.
     return conclude(inquiry)
 
 
 def _by_moments(inquiry: Inquiry, dickinson: bool, direction: Any) -> Classification:
-    from cpcone_ext.search.algorithms import Algorithm
+    from cpcone_ext.paper.algorithms import Algorithm
 
     root = None
     if direction is not None:

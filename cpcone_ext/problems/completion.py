@@ -9,24 +9,29 @@ from typing import Any
 import numpy as np
 
 import polymoment as pm
-from cpcone_ext.matrices.cost import share
-from cpcone_ext.matrices.matrix import Floats, SymmetricMatrix, default_tolerance
 from cpcone_ext.matrices.partial import Partial, as_partial
-from cpcone_ext.matrices.scaling import EPSILON, Scaled
 from cpcone_ext.problems import options
+from cpcone_ext.problems.certificate import Certificate
 from cpcone_ext.problems.conclusion import exact_boundary, obstacle
 from cpcone_ext.problems.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.problems.results import Completion
-from cpcone_ext.proofs import rationals
-from cpcone_ext.proofs.certificate import Certificate
-from cpcone_ext.proofs.statements import Columns, Proof
-from cpcone_ext.proofs.verify import holds
-from cpcone_ext.search.arguments import glance
-from cpcone_ext.search.completing import fill
-from cpcone_ext.search.factors.columns import within_bound
-from cpcone_ext.search.factors.slack import interior_terms, rounded_terms
-from cpcone_ext.search.inquiry import Inquiry, Verdict
+from polymoment import clock
+from polymoment.algebra import rationals
+from polymoment.algebra.arrays import EPSILON, Floats
 from polymoment.extension import limited
+from polymoment.judge.orthant.statements import Columns, MatrixProof
+from polymoment.judge.orthant.verify import holds
+from polymoment.orthant.arguments import glance
+from polymoment.orthant.completing import fill
+from polymoment.orthant.factors.columns import within_bound
+from polymoment.orthant.factors.slack import interior_terms, rounded_terms
+from polymoment.orthant.ledger import Inquiry, Verdict
+from polymoment.orthant.matrix import (
+    SymmetricMatrix,
+    default_tolerance,
+    exact_entries,
+)
+from polymoment.orthant.scaling import Scaled
 
 #: The share of the time left in which a completion is given an exact factorization.
 EXACT_SHARE = 0.3
@@ -79,7 +84,7 @@ def _completed(inquiry: Inquiry, given: Partial) -> Completion:
         witness = inquiry.witness
         reason = "the witness is copositive, zero at the unknown entries and negative against A"
     if witness is not None:
-        proof = Proof("not_completable", rationals.entries(*given), (), witness.proof())
+        proof = MatrixProof("not_completable", exact_entries(*given), (), witness.proof())
         Y = witness.matrix(scaled.units)
         found = Completion(is_cp=False, witness=scaled.apply(Y / np.abs(Y).max()), reason=reason)
     elif inquiry.factor and (
@@ -91,7 +96,7 @@ def _completed(inquiry: Inquiry, given: Partial) -> Completion:
         exact = _exact_terms(inquiry, given, filled)
         terms = rounded_terms(scaled.units, columns, EPSILON) if exact is None else exact
         tolerance = rationals.rational(inquiry.tol if exact is None else 0)
-        proof = Proof("completable", rationals.entries(*given), terms, None, tolerance)
+        proof = MatrixProof("completable", exact_entries(*given), terms, None, tolerance)
         accuracy = f"numerically, to {inquiry.tol!r}" if exact is None else "exactly"
         found = Completion(
             is_cp=True,
@@ -114,13 +119,13 @@ def _completed(inquiry: Inquiry, given: Partial) -> Completion:
 
 def _exact_terms(inquiry: Inquiry, given: Partial, filled: Floats) -> list[Columns] | None:
     """Factor the completed matrix exactly, if that is easy."""
-    with suppress(TimeoutError), share(inquiry.settings, EXACT_SHARE):
+    with suppress(TimeoutError), clock.within(EXACT_SHARE * clock.remaining()):
         entries = np.where(given.known, given.matrix.stored.astype(object), filled.astype(object))
         whole = Scaled.of(SymmetricMatrix(filled, "rational", _exact=entries))
         second = Inquiry(whole, inquiry.tol, inquiry.settings)
         glance(second)
         if second.inner:
-            return interior_terms(rationals.entries(whole.matrix), whole.units, second.inner)
+            return interior_terms(exact_entries(whole.matrix), whole.units, second.inner)
         if second.verdict is Verdict.BOUNDARY and (proof := exact_boundary(second)):
             return list(proof.factorization)
     return None

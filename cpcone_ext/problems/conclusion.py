@@ -8,21 +8,22 @@ from functools import partial
 
 import numpy as np
 
-from cpcone_ext.matrices.matrix import Floats
-from cpcone_ext.matrices.scaling import EPSILON, Scaled
+from cpcone_ext.problems.certificate import Certificate
 from cpcone_ext.problems.options import time_is_up
 from cpcone_ext.problems.results import Classification
-from cpcone_ext.proofs import rationals
-from cpcone_ext.proofs.certificate import Certificate
-from cpcone_ext.proofs.statements import Proof
-from cpcone_ext.proofs.verify import holds, witness_matrix
-from cpcone_ext.proofs.witness import Witness
-from cpcone_ext.search.factors.columns import residual, within_bound
-from cpcone_ext.search.factors.reconstruction import exact_terms
-from cpcone_ext.search.factors.slack import Factor, interior_terms, rounded_terms
-from cpcone_ext.search.inquiry import Inquiry, Verdict
-from polymoment import InputError
+from polymoment import InputError, clock
+from polymoment.algebra import rationals
+from polymoment.algebra.arrays import EPSILON, Floats
 from polymoment.extension import upper_text
+from polymoment.judge.orthant.statements import MatrixProof
+from polymoment.judge.orthant.verify import holds, witness_matrix
+from polymoment.orthant.factors.columns import residual, within_bound
+from polymoment.orthant.factors.reconstruction import exact_terms
+from polymoment.orthant.factors.slack import Factor, interior_terms, rounded_terms
+from polymoment.orthant.ledger import Inquiry, Verdict
+from polymoment.orthant.matrix import exact_entries
+from polymoment.orthant.scaling import Scaled
+from polymoment.orthant.witnesses.witness import Witness
 
 #: An exact boundary proof is attempted up to this order, in this share of the time left.
 EXACT_ORDER, EXACT_SHARE = 1000, 0.5
@@ -86,27 +87,26 @@ def _require_no_lost_row(A: Floats) -> None:
 
 def _proof(
     claim: str, scaled: Scaled, factor: Factor | None, witness: Witness | None, tolerance: float
-) -> Proof:
-    matrix, terms = rationals.entries(scaled.matrix), []
+) -> MatrixProof:
+    matrix, terms = exact_entries(scaled.matrix), []
     if factor is not None and factor.slack:
         terms = interior_terms(matrix, scaled.units, factor)
     elif factor is not None:
         terms = rounded_terms(scaled.units, factor.columns, EPSILON)
     copositive = None if witness is None else witness.proof()
-    return Proof(claim, matrix, terms, copositive, rationals.rational(tolerance))
+    return MatrixProof(claim, matrix, terms, copositive, rationals.rational(tolerance))
 
 
-def exact_boundary(inquiry: Inquiry) -> Proof | None:
+def exact_boundary(inquiry: Inquiry) -> MatrixProof | None:
     """Return a checked proof of "boundary" without a tolerance, if one is found."""
     scaled, factor = inquiry.scaled, inquiry.factor
     if not (factor and inquiry.orthogonal and inquiry.has_factor) or len(scaled) > EXACT_ORDER:
         return None
-    with suppress(TimeoutError):
+    with suppress(TimeoutError), clock.budget(EXACT_SHARE * clock.remaining()):
         witness = inquiry.orthogonal.proof()
         X = witness_matrix(len(scaled), witness)
-        deadline = inquiry.deadline(EXACT_SHARE)
-        if (terms := exact_terms(scaled, factor.columns, X, inquiry.rng, deadline)) is not None:
-            proof = Proof("boundary", rationals.entries(scaled.matrix), terms, witness)
+        if (terms := exact_terms(scaled, factor.columns, X, inquiry.rng)) is not None:
+            proof = MatrixProof("boundary", exact_entries(scaled.matrix), terms, witness)
             return proof if holds(proof) else None
     return None
 
@@ -142,6 +142,6 @@ def obstacle(inquiry: Inquiry) -> str:
         if inquiry.factor and closest
         else ""
     )
-    if not inquiry.settings.remaining:
+    if clock.is_up():
         return factor + time_is_up(inquiry.settings)
     return factor + (inquiry.limit or GAVE_UP)

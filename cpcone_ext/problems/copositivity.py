@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections import Counter
 from contextlib import suppress
 from typing import Any
@@ -11,23 +10,31 @@ import numpy as np
 from flint import fmpq
 
 import polymoment as pm
-from cpcone_ext.matrices.cost import afford
-from cpcone_ext.matrices.matrix import SymmetricMatrix, as_matrix, default_tolerance, in_time
-from cpcone_ext.matrices.scaling import Scaled
+from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.problems import options
+from cpcone_ext.problems.certificate import Certificate
 from cpcone_ext.problems.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.problems.results import Copositivity, CopositivityStatus
-from cpcone_ext.proofs import rationals
-from cpcone_ext.proofs.certificate import Certificate
-from cpcone_ext.proofs.copositive import check_identity
-from cpcone_ext.proofs.rounding import rounded_squares
-from cpcone_ext.proofs.rules import passes
-from cpcone_ext.proofs.statements import Columns, Copositive, Part, Proof, Rational, Table, Tree
-from cpcone_ext.proofs.verify import holds
-from cpcone_ext.search.copositive.form import Violated, clipped
-from cpcone_ext.search.copositive.tree import prove, with_room
-from cpcone_ext.search.factors.rotation import square_root
-from polymoment.extension import limited, until
+from polymoment import clock
+from polymoment.algebra import rationals
+from polymoment.algebra.rationals import Rational
+from polymoment.clock import in_time
+from polymoment.extension import limited
+from polymoment.judge.orthant.copositive import check_identity
+from polymoment.judge.orthant.statements import Columns, Copositive, MatrixProof, Part, Table, Tree
+from polymoment.judge.orthant.verify import holds
+from polymoment.judge.rules import passes
+from polymoment.orthant.copositive.form import Violated, clipped
+from polymoment.orthant.copositive.tree import prove, with_room
+from polymoment.orthant.cost import afford
+from polymoment.orthant.factors.rotation import square_root
+from polymoment.orthant.matrix import (
+    SymmetricMatrix,
+    default_tolerance,
+    exact_entries,
+)
+from polymoment.orthant.scaling import Scaled
+from polymoment.orthant.witnesses.identities import rounded_squares
 
 #: The default ``tol``: floats that are copositive but for rounding count as copositive.
 TOLERANCE = 1e-12
@@ -82,30 +89,29 @@ def check_copositive(
     return Copositivity(reason=reason, labels=labels)
 
 
-def _decided(matrix: SymmetricMatrix, tol: float, settings: pm.Settings) -> Proof | None:
+def _decided(matrix: SymmetricMatrix, tol: float, settings: pm.Settings) -> MatrixProof | None:
     """Return a checked proof. Rounded entries are decided with room, and then as they stand."""
     scale = rationals.vector(rationals.power_of_two(Scaled.of(matrix).units))
-    entries, rng = rationals.entries(matrix), np.random.default_rng(settings.seed)
+    entries, rng = exact_entries(matrix), np.random.default_rng(settings.seed)
     Y = [[v / (s * t) for t, v in zip(scale, row)] for s, row in zip(scale, in_time(entries))]
 
-    def checked(room: float) -> Proof | None:
+    def checked(room: float) -> MatrixProof | None:
         form = with_room(Y, room, matrix.values.diagonal() > 0) if room else Y
         try:
             parts = (room and _nearly_semidefinite(Y, form, room)) or prove(form, rng)
             witness = Copositive(range(len(Y)), scale, form, parts)
-            proof = Proof("copositive", entries, (), witness, rationals.rational(room))
+            proof = MatrixProof("copositive", entries, (), witness, rationals.rational(room))
         except Violated as found:
             proof = _refutation(entries, {i: v / scale[i] for i, v in found.vector.items()})
         return proof if holds(proof) else None
 
-    if not settings.remaining:
+    if clock.is_up():
         raise TimeoutError
-    start, proof = time.monotonic(), checked(0.0 if matrix.kind == "rational" else tol)
+    stopwatch, proof = clock.Stopwatch(), checked(0.0 if matrix.kind == "rational" else tol)
     if proof is not None and proof.tolerance:
-        now = time.monotonic()
         with (
             suppress(TimeoutError, pm.TooLargeError),
-            until(now + max(EXACT_TIMES * (now - start), EXACT_SECONDS)),
+            clock.within(max(EXACT_TIMES * stopwatch.seconds, EXACT_SECONDS)),
         ):
             return exact if (exact := checked(0.0)) and exact.witness else proof
     return proof
@@ -122,19 +128,19 @@ def _nearly_semidefinite(Y: Table, form: Table, room: float) -> list[Part | Tree
     return [part] if passes(check_identity, form, part) else []
 
 
-def _refutation(entries: Table, x: dict[int, Rational]) -> Proof:
+def _refutation(entries: Table, x: dict[int, Rational]) -> MatrixProof:
     """Scale a violating vector to a largest entry of 1, in floats if it still violates then."""
     exact = [v / largest for largest in [max(x.values())] for v in x.values()]
     rounded = rationals.vector(rationals.floats(exact))
     value = sum(
         a * sum(b * entries[i][j] for j, b in zip(x, rounded)) for i, a in zip(in_time(x), rounded)
     )
-    return Proof(
+    return MatrixProof(
         "not_copositive", entries, [Columns(list(x), [fmpq(1)], [rounded if value < 0 else exact])]
     )
 
 
-def _result(proof: Proof, labels: tuple[str, ...] | None) -> Copositivity:
+def _result(proof: MatrixProof, labels: tuple[str, ...] | None) -> Copositivity:
     vector, tol = None, float(proof.tolerance)
     if proof.witness is None:
         [term], vector = proof.factorization, np.zeros(len(proof.matrix))

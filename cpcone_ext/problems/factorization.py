@@ -9,17 +9,24 @@ import numpy as np
 from flint import fmpq_mat
 
 import polymoment as pm
-from cpcone_ext.matrices.matrix import ROUNDING_ALLOWANCE, TOLERANCE, SymmetricMatrix, as_matrix
-from cpcone_ext.matrices.scaling import Scaled
+from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.problems import options
 from cpcone_ext.problems.classification import classify
 from cpcone_ext.problems.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.problems.results import Classification, Factorization
-from cpcone_ext.proofs import rationals
-from cpcone_ext.search.factors import columns as tidy
-from cpcone_ext.search.factors import shortening
-from cpcone_ext.search.factors.search import CONVERGED, FactorSearch
+from polymoment import clock
 from polymoment.extension import limited, require_integer
+from polymoment.orthant.factors import columns as tidy
+from polymoment.orthant.factors import shortening
+from polymoment.orthant.factors.search import CONVERGED, FactorSearch
+from polymoment.orthant.matrix import (
+    ROUNDING_ALLOWANCE,
+    TOLERANCE,
+    SymmetricMatrix,
+    exact_entries,
+    is_short,
+)
+from polymoment.orthant.scaling import Scaled
 
 #: A shorter factor may have this many times the residual of the first, or of a converged one.
 LOOSER = 4
@@ -63,7 +70,7 @@ def factorize(
     with limited(settings), suppress(TimeoutError):
         _check_request(matrix := as_matrix(A), columns, form)
         limits: dict[str, Any] = {"solver": solver, "max_order": max_order, "seed": seed}
-        limits |= {"time_limit": settings.remaining, "memory_limit": memory_limit}
+        limits |= {"time_limit": clock.remaining(), "memory_limit": memory_limit}
         verdict = classify(
             matrix, tol=tol, form="standard" if form == "dickinson" else form, **limits
         )
@@ -103,7 +110,7 @@ def _factorized(
         least = max(least, rank)
         if verdict.factor is not None:
             known = verdict.factor / scaled.units[:, None]
-            search = FactorSearch(scaled.values, rng, settings.deadline)
+            search = FactorSearch(scaled.values, rng)
             if form != "standard":
                 B = known if verdict.verdict == "interior" else None
                 reason = (
@@ -137,10 +144,6 @@ def _factorized(
 
 def _exact_rank(matrix: SymmetricMatrix) -> int:
     """The rank of a rational matrix; zero if it is inexact or too large."""
-    if (
-        matrix.kind != "rational"
-        or len(matrix) > EXACT_ORDER
-        or not rationals.is_short(matrix, len(matrix))
-    ):
+    if matrix.kind != "rational" or len(matrix) > EXACT_ORDER or not is_short(matrix, len(matrix)):
         return 0
-    return int(fmpq_mat(rationals.entries(matrix)).rank())
+    return int(fmpq_mat(exact_entries(matrix)).rank())

@@ -7,13 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpcone_ext.matrices.matrix import TOLERANCE, Floats, SymmetricMatrix
-from cpcone_ext.matrices.scaling import EPSILON
-from cpcone_ext.proofs import rationals
-from cpcone_ext.proofs.statements import Columns, Proof, Table
-from cpcone_ext.proofs.verify import holds
-from cpcone_ext.proofs.witness import Witness
-from cpcone_ext.search.factors.slack import Factor, interior_terms, proves_interior, rounded_terms
+from polymoment.algebra import rationals
+from polymoment.algebra.arrays import EPSILON, Floats
+from polymoment.judge.orthant.statements import Columns, MatrixProof, Table
+from polymoment.judge.orthant.verify import holds
+from polymoment.orthant.factors.slack import Factor, interior_terms, proves_interior, rounded_terms
+from polymoment.orthant.matrix import (
+    TOLERANCE,
+    SymmetricMatrix,
+    exact_entries,
+    exact_rows,
+)
+from polymoment.orthant.witnesses.witness import Witness
 
 #: A numerical lower bound states this multiple of its factor's error, to cover the rounding.
 ERROR_ROOM = 4
@@ -41,7 +46,7 @@ class Line(NamedTuple):
     def point(self, value: float) -> Table:
         """Return A - lambda C exactly."""
         t = rationals.rational(value)
-        rows = zip(rationals.exact_rows(self.A), rationals.exact_rows(self.C))
+        rows = zip(exact_rows(self.A), exact_rows(self.C))
         return [[a - t * c for a, c in zip(*pair)] for pair in rows]
 
     def is_inside(self, lower: Lower) -> bool:
@@ -63,17 +68,17 @@ class Line(NamedTuple):
         stated = lower._replace(tolerance=float(f"1e{math.ceil(math.log10(error))}"))
         return stated if holds(self.proof(stated, None, math.inf)) else None
 
-    def proof(self, lower: Lower | None, witness: Witness | None, upper: float) -> Proof:
+    def proof(self, lower: Lower | None, witness: Witness | None, upper: float) -> MatrixProof:
         """Write out the proof of both bounds; no ``lower`` stands for minus infinity."""
         bounds = [-math.inf if lower is None else lower.value, upper]
-        return Proof(
+        return MatrixProof(
             "margin",
-            rationals.entries(self.A),
+            exact_entries(self.A),
             [] if lower is None else self._terms(lower),
             None if witness is None else witness.proof(),
             rationals.rational(0 if lower is None else lower.tolerance),
             [bound if math.isinf(bound) else rationals.rational(bound) for bound in bounds],
-            rationals.entries(self.C),
+            exact_entries(self.C),
         )
 
     def _terms(self, lower: Lower) -> list[Columns]:

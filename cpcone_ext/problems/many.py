@@ -12,13 +12,13 @@ from typing import Any
 
 import polymoment as pm
 from cpcone_ext.matrices.load import load_matrix
-from cpcone_ext.matrices.matrix import SymmetricMatrix, as_matrix
+from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.problems import records
+from cpcone_ext.problems.certificate import read_certificate
 from cpcone_ext.problems.classification import classify
 from cpcone_ext.problems.results import Classification
-from cpcone_ext.proofs import rationals
-from cpcone_ext.proofs.certificate import read_certificate
 from polymoment.extension import BatchItem, Task, run_batch, with_defaults
+from polymoment.orthant.matrix import SymmetricMatrix, exact_entries
 
 
 def classify_many(
@@ -75,7 +75,7 @@ class Classifying(Task[SymmetricMatrix, Classification]):
 
     def fingerprint(self, matrix: SymmetricMatrix) -> str:
         content = hashlib.sha256(f"{matrix.kind} {matrix.rounding:.3e} {len(matrix)}".encode())
-        for row in rationals.entries(matrix):
+        for row in exact_entries(matrix):
             content.update(f"{' '.join(map(str, row))}\n".encode())
         return content.hexdigest()
 

@@ -19,26 +19,29 @@ from typing import Any
 import numpy as np
 
 import polymoment as pm
-from cpcone_ext.matrices.cost import share
 from cpcone_ext.matrices.direction import direction_matrix
-from cpcone_ext.matrices.matrix import TOLERANCE, Floats, SymmetricMatrix, as_matrix
-from cpcone_ext.matrices.scaling import EPSILON, Scaled
+from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.problems import options
+from cpcone_ext.problems.certificate import Certificate
 from cpcone_ext.problems.classification import direction_verdict
 from cpcone_ext.problems.line import Line, Lower
 from cpcone_ext.problems.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.problems.results import Margin
-from cpcone_ext.proofs.certificate import Certificate
-from cpcone_ext.proofs.witness import Witness
-from cpcone_ext.search.arguments import glance, pursue
-from cpcone_ext.search.factors.search import PATIENT_WINDOW
-from cpcone_ext.search.factors.slack import (
+from polymoment import clock
+from polymoment.algebra.arrays import EPSILON, Floats
+from polymoment.extension import between, limited
+from polymoment.orthant.arguments import glance, pursue
+from polymoment.orthant.factors.search import PATIENT_WINDOW
+from polymoment.orthant.factors.slack import (
     least_slack,
 )
-from cpcone_ext.search.inquiry import Inquiry
-from cpcone_ext.search.lagrangian import Lagrangian
-from cpcone_ext.search.witnesses import elementary
-from polymoment.extension import between, limited
+from polymoment.orthant.lagrangian import Lagrangian
+from polymoment.orthant.ledger import Inquiry
+from polymoment.orthant.matrix import TOLERANCE, SymmetricMatrix
+from polymoment.orthant.scaling import Scaled
+from polymoment.orthant.witnesses import elementary
+from polymoment.orthant.witnesses.witness import Witness
+from polymoment.settings import budgeted
 
 logger = logging.getLogger("polymoment.cpcone")
 
@@ -96,7 +99,8 @@ def margin(
     bracket = None
     with limited(settings), suppress(TimeoutError):
         bracket = _narrowed(as_matrix(A), direction, tol, settings)
-    return Margin(reason=options.time_is_up(settings)) if bracket is None else bracket.result()
+    with budgeted(settings):
+        return Margin(reason=options.time_is_up(settings)) if bracket is None else bracket.result()
 
 
 def _narrowed(
@@ -199,7 +203,7 @@ class _Bracket:
         given_up, step, followed = math.inf, STEP, len(root) <= 4
         for _ in range(MAX_TRIALS):
             top = min(self.upper, given_up)
-            if top < self.floor or top - self.lower <= self.gap or not self.settings.remaining:
+            if top < self.floor or top - self.lower <= self.gap or clock.is_up():
                 return
             value = max(top - step * self.gap, (top + self.lower) / 2)
             if self.decide(value, _persevere if followed and given_up > self.upper else glance):
@@ -208,7 +212,7 @@ class _Bracket:
                 given_up, step = value, step * RETREAT
             else:
                 followed = True
-                with suppress(TimeoutError), share(self.settings, PATH_SHARE):
+                with suppress(TimeoutError), clock.within(PATH_SHARE * clock.remaining()):
                     self.follow(root)
             logger.info("margin %s", between(self.lower, self.upper))
 
@@ -244,9 +248,10 @@ class _Bracket:
         rounding = 2 * n * min(2 * EPSILON * sizes.max(), 1.0)
         slack = max(TRIAL_SLACK, 2 * least_slack(n), 4 * rounding)
         inquiry = Inquiry(
-            scaled, slack, replace(settings, time_limit=TIME_SHARE * settings.remaining)
+            scaled, slack, replace(settings, time_limit=TIME_SHARE * clock.remaining())
         )
-        argue(inquiry)
+        with clock.budget(TIME_SHARE * clock.remaining()):
+            argue(inquiry)
         found = inquiry.inner or inquiry.factor
         if not (found and inquiry.has_factor and inquiry.verdict != "outside"):
             self.offer(inquiry.witness)
@@ -287,7 +292,7 @@ class _Bracket:
         reason = "a factor of A - lower C and a copositive witness meet to the tolerance"
         if self.upper == -math.inf:
             reason = "no lambda will do: the witness is orthogonal to C and negative against A"
-        elif not closed and not self.settings.remaining:
+        elif not closed and clock.is_up():
             reason = options.time_is_up(self.settings)
         elif not closed:
             reason = "between the bounds, neither a factor nor a witness was found"

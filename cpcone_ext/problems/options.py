@@ -8,7 +8,8 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import polymoment as pm
-from polymoment import extension
+from polymoment import clock, extension
+from polymoment.settings import budgeted
 
 TIME_LIMIT: float = pm.Settings.time_limit  # type: ignore[assignment]
 MEMORY_LIMIT = pm.Settings.memory_limit
@@ -36,7 +37,8 @@ def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
 
 def time_is_up(settings: pm.Settings) -> str:
     """Say that the time limit ended a call."""
-    how = "is too short for the next step" if settings.remaining else "ran out"
+    with budgeted(settings):
+        how = "is too short for the next step" if clock.remaining() else "ran out"
     return f"the time limit of {settings.time_limit:g} s {how}, so raise time_limit"
 
 

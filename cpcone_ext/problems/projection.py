@@ -10,21 +10,27 @@ from typing import Any
 import numpy as np
 
 import polymoment as pm
-from cpcone_ext.matrices.cost import share
-from cpcone_ext.matrices.matrix import TOLERANCE, Floats, SymmetricMatrix, as_matrix
-from cpcone_ext.matrices.scaling import EPSILON, Scaled
+from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.problems import options
+from cpcone_ext.problems.certificate import Certificate
 from cpcone_ext.problems.options import MEMORY_LIMIT, TIME_LIMIT
 from cpcone_ext.problems.results import Projection
-from cpcone_ext.proofs import rationals
-from cpcone_ext.proofs.certificate import Certificate
-from cpcone_ext.proofs.statements import Columns, Proof
-from cpcone_ext.proofs.witness import Witness
-from cpcone_ext.search.arguments import glance
-from cpcone_ext.search.factors.columns import within_bound
-from cpcone_ext.search.inquiry import Inquiry
-from cpcone_ext.search.lagrangian import Lagrangian
+from polymoment import clock
+from polymoment.algebra import rationals
+from polymoment.algebra.arrays import EPSILON, Floats
 from polymoment.extension import limited
+from polymoment.judge.orthant.statements import Columns, MatrixProof
+from polymoment.orthant.arguments import glance
+from polymoment.orthant.factors.columns import within_bound
+from polymoment.orthant.lagrangian import Lagrangian
+from polymoment.orthant.ledger import Inquiry
+from polymoment.orthant.matrix import (
+    TOLERANCE,
+    SymmetricMatrix,
+    exact_entries,
+)
+from polymoment.orthant.scaling import Scaled
+from polymoment.orthant.witnesses.witness import Witness
 
 #: The rounds of the method of multipliers. Slow cases close within a few hundred.
 ROUNDS = 2000
@@ -62,7 +68,7 @@ def nearest(
     with limited(settings), suppress(TimeoutError):
         bracket = _Bracket(as_matrix(A), tol)
         with options.threads(len(bracket.target)):
-            with suppress(TimeoutError), share(settings, 1.0):
+            with suppress(TimeoutError), clock.within(1.0 * clock.remaining()):
                 bracket.narrow(settings)
                 reason = f"the bounds are still apart after {ROUNDS} rounds, so raise tol"
             bracket.shorten()
@@ -109,7 +115,7 @@ class _Bracket:
 
     def narrow(self, settings: pm.Settings) -> None:
         inquiry = Inquiry(Scaled.of(self.A), TOLERANCE, settings, component=True)
-        with share(settings, SHARE):
+        with clock.within(SHARE * clock.remaining()):
             glance(inquiry)
         self.offer_witness(inquiry.witness)
         if inquiry.factor:
@@ -128,7 +134,7 @@ class _Bracket:
                 if dual - self.lower > room >= self.gap / 2:
                     # Room costs its product with the nearest matrix, and at second order its norm.
                     price = self.product + (room * self.upper) ** 0.5
-                    with suppress(TimeoutError), share(settings, SHARE):
+                    with suppress(TimeoutError), clock.within(SHARE * clock.remaining()):
                         if self.offer_witness(path.witness(price, room * norm, units)):
                             break
 
@@ -160,8 +166,8 @@ class _Bracket:
 
 def _proof(
     A: SymmetricMatrix, B: Floats, witness: Witness | None, bounds: tuple[float, float]
-) -> Proof:
+) -> MatrixProof:
     weights = rationals.vector([1] * B.shape[1])
     terms = [Columns(range(len(B)), weights, rationals.table(B.T))] if weights else []
     X = None if witness is None else witness.proof()
-    return Proof("distance", rationals.entries(A), terms, X, bounds=rationals.vector(bounds))
+    return MatrixProof("distance", exact_entries(A), terms, X, bounds=rationals.vector(bounds))

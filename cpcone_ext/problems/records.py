@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from cpcone_ext.problems.certificate import Certificate
 from cpcone_ext.problems.results import Classification, Result
-from cpcone_ext.proofs.certificate import Certificate
-from cpcone_ext.search.inquiry import Verdict
 from polymoment.extension import plain, read_step
+from polymoment.orthant.ledger import Verdict
 
 FORMAT, VERSION = "cpcone-result", 1
 

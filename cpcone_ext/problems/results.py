@@ -11,10 +11,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 import polymoment as pm
-from cpcone_ext.matrices.matrix import Floats
-from cpcone_ext.proofs.certificate import Certificate
-from cpcone_ext.search.inquiry import Verdict
+from cpcone_ext.problems.certificate import Certificate
 from polymoment import extension
+from polymoment.algebra.arrays import Floats
+from polymoment.orthant.ledger import Verdict
 
 #: How a bound is printed, so that the printed number is still one.
 _OUTWARD: dict[str, Callable[[Any], str]] = {

@@ -12,13 +12,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import sympy
+from sympy.core.sympify import converter as sympy_converters
 
 from polymoment.algebra.monomials import Monomial
+from polymoment.algebra.rationals import Rational
 from polymoment.errors import TooLargeError
 
 #: The bits of one number. Python's greatest common divisor then takes a third of a second.
@@ -37,7 +38,10 @@ TERM_BYTES, LETTER_BYTES = 200, 8
 #: sympy writes the sine or cosine of one of these as a square root.
 _INVERSES = sympy.asin, sympy.acos, sympy.atan, sympy.asinh, sympy.acosh, sympy.atanh
 
-Coefficient: TypeAlias = Fraction | int | sympy.Expr
+# sympy knows flint's rationals only in some setups, and would else read one as a float.
+sympy_converters[Rational] = lambda value: sympy.Rational(int(value.p), int(value.q))
+
+Coefficient: TypeAlias = Rational | int | sympy.Expr
 
 
 class Size(NamedTuple):
@@ -79,7 +83,7 @@ def _size_of_formula(constant: sympy.Expr) -> Size:
 
 
 def _size(constant: Coefficient) -> Size:
-    if isinstance(constant, Fraction | int | sympy.Rational):
+    if isinstance(constant, Rational | int | sympy.Rational):
         return Size(max(constant.numerator.bit_length(), constant.denominator.bit_length()))
     return _size_of_formula(constant)
 
@@ -109,7 +113,7 @@ def spend(terms: Mapping[Monomial, Coefficient], factor: Coefficient = 1, letter
         return
     factor_bits = _size(factor).bits
     for word, c in terms.items():
-        if isinstance(c, Fraction) and isinstance(factor, Fraction | int):  # The quick, usual case.
+        if isinstance(c, Rational) and isinstance(factor, Rational | int):  # The quick, usual case.
             bits = max(c.numerator.bit_length(), c.denominator.bit_length()) + factor_bits
         else:
             bits = afford(c, factor)

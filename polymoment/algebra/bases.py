@@ -10,16 +10,17 @@ import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
-from polymoment.algebra.families import POWERS, Family, chebyshev, exactly, suited
-from polymoment.algebra.monomials import Floats, Monomial, times, to_exponents
+from polymoment.algebra.arrays import Floats
+from polymoment.algebra.families import POWERS, Family, chebyshev, suited
+from polymoment.algebra.monomials import Monomial, times, to_exponents
 from polymoment.algebra.polynomial import Origin, Polynomial
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.algebra.region import Region
 from polymoment.clock import check_time
 
@@ -51,19 +52,19 @@ def along(terms: Series, i: int, image: Callable[[int], Any]) -> Series:
 
 def series_of(p: Polynomial) -> Series:
     """Return a polynomial's own coefficients as flint's rationals."""
-    return {word: exactly(c) for word, c in p.terms.items()}
+    return {word: rational(c) for word, c in p.terms.items()}
 
 
 def polynomial_of(terms: Series, origin: Origin = Origin.EXACT) -> Polynomial:
     """Undo :func:`series_of`."""
-    return Polynomial({word: Fraction(int(c.p), int(c.q)) for word, c in terms.items()}, origin)
+    return Polynomial(dict(terms), origin)
 
 
 def stretched(p: Polynomial, lines: Mapping[int, tuple[Any, Any]]) -> Polynomial:
     """Replace each x_i by a + b x_i, for the pairs (a, b)."""
     terms = series_of(p)
     for i, line in lines.items():
-        terms = along(terms, i, fmpq_poly(list(map(exactly, line))).__pow__)
+        terms = along(terms, i, fmpq_poly(list(map(rational, line))).__pow__)
     return polynomial_of(terms, p.origin)
 
 
@@ -108,7 +109,7 @@ class Basis:
 
     def element(self, word: Monomial) -> Polynomial:
         """Return one polynomial of the basis."""
-        return polynomial_of(self.collapse({word: fmpq(1)}))
+        return polynomial_of(self.collapse({word: Rational(1)}))
 
     def norm(self, p: Polynomial) -> float:
         """Sum the sizes of a polynomial's coefficients in this basis."""
@@ -117,8 +118,8 @@ class Basis:
     def product(self, u: Monomial, v: Monomial) -> Series:
         """Multiply two polynomials of the basis."""
         if not (self and u and v):
-            return {times(u, v): fmpq(1)}
-        found: Series = {(): fmpq(1)}
+            return {times(u, v): Rational(1)}
+        found: Series = {(): Rational(1)}
         for i, family in enumerate(self.families):
             parts = family.product(u.count(i), v.count(i)).items()
             found = {word + (i,) * k: c * d for word, c in found.items() for k, d in parts}

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from polymoment.algebra.monomials import Floats, Monomial
+from polymoment.algebra.arrays import Floats
+from polymoment.algebra.monomials import Monomial
 from polymoment.clock import check_time
 
 #: Each constraint is visited this often on average, at most; later visits gain little.

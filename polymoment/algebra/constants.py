@@ -6,7 +6,6 @@ sympy's own evaluation returns noise, without a word, where the parts of a const
 from __future__ import annotations
 
 import math
-from fractions import Fraction
 from functools import reduce
 from itertools import product
 from typing import Any
@@ -15,6 +14,7 @@ import flint
 import sympy
 
 from polymoment.algebra.allowance import simplified
+from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.balls import precision
 from polymoment.clock import check_time
 from polymoment.errors import InputError
@@ -33,7 +33,7 @@ FUNCTIONS = {
 }
 
 
-def approximate(constant: Any, digits: int = IRRATIONAL_DIGITS) -> Fraction:
+def approximate(constant: Any, digits: int = IRRATIONAL_DIGITS) -> Rational:
     """Return a real constant to so many significant digits, and zero only for zero.
 
     >>> float(approximate(sympy.sqrt(10**300 + 1) * 10**150 - 10**300))
@@ -49,10 +49,10 @@ def approximate(constant: Any, digits: int = IRRATIONAL_DIGITS) -> Fraction:
             mantissa, exponent = map(int, ball.mid().man_exp())
             extra = max(mantissa.bit_length() - 4 * digits, 0)
             if abs(exponent + extra) < PRECISIONS[-1]:
-                return (mantissa >> extra) * Fraction(2) ** (exponent + extra)
+                return (mantissa >> extra) * Rational(2) ** (exponent + extra)
     is_small = not ball.is_finite() or (ball.contains(0) and ball.rad() < 1)
     if is_small and (simplified(constant) == 0 or (constant.is_algebraic and constant.equals(0))):
-        return Fraction(0)
+        return ZERO
     fault = "is not a finite real number of a usable size"
     fault = "cannot be told from zero; simplify it" if is_small and ball.is_finite() else fault
     raise InputError(f"the coefficient {str(constant)[:120]} {fault}")

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from polymoment.algebra.allowance import spend
+from polymoment.algebra.rationals import Rational
 from polymoment.clock import check_time
 
 Row = dict[Any, Any]
@@ -48,7 +49,7 @@ def eliminate(
     rows: Sequence[Row],
     rank: Callable[[Any], int],
     constant: Hashable = None,
-    tol: float = CANCELLATION,
+    tol: float | Rational = CANCELLATION,
 ) -> Echelon:
     """Solve for columns of the highest ``rank``; the column ``constant`` stands for 1.
 
@@ -95,7 +96,7 @@ def eliminate(
     return Echelon({j: solved[j] for j in reversed(pivots)}, sources, conflict)
 
 
-def _substitute(row: Row, pivot: Any, value: Row, tol: float) -> list[Any]:
+def _substitute(row: Row, pivot: Any, value: Row, tol: float | Rational) -> list[Any]:
     """Replace a column by its value, and return the columns that this brings in."""
     check_time()
     factor, fresh = row.pop(pivot), []

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.monomials import Floats, Ints, pack
+from polymoment.algebra.arrays import Floats, Ints
+from polymoment.algebra.monomials import pack
 from polymoment.algebra.polynomial import Polynomial, entries
 from polymoment.algebra.region import Region
 from polymoment.clock import check_time

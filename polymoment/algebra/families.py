@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
+from polymoment.algebra.rationals import Rational, rational, with_denominator
 from polymoment.clock import check_time
 
 #: A recurrence that is computed from moments is rounded to this many bits, which keeps its
@@ -23,11 +23,6 @@ BITS = 30
 END_SLACK = 1e-6
 #: A Gauss node with less than this share of the mass may stem from the rounding of the moments.
 LIGHTEST = 1e-8
-
-
-def exactly(value: Any) -> Any:
-    """Return an integer, a fraction or a float as a ``flint.fmpq``."""
-    return value if isinstance(value, fmpq) else fmpq(*value.as_integer_ratio())
 
 
 @dataclass(frozen=True)
@@ -74,7 +69,7 @@ class Family:
         """Return the nonzero coefficients of p_i p_j, by degree."""
         i, j = min(i, j), max(i, j)
         if i <= 0:
-            return {j: fmpq(1)} if i == 0 else {}
+            return {j: Rational(1)} if i == 0 else {}
         if (i, j) not in self._products:
             check_time()
             (a, b, c), last = self.step(i - 1), self.product(i - 1, j)
@@ -106,7 +101,7 @@ class Family:
         return [list(map(float, step)) for step in self.steps]
 
 
-POWERS = Family("powers", ((fmpq(1), fmpq(0), fmpq(0)),))
+POWERS = Family("powers", ((Rational(1), Rational(0), Rational(0)),))
 
 
 @lru_cache(maxsize=32)
@@ -114,12 +109,12 @@ def chebyshev(low: Any, high: Any) -> Family:
     """Return Chebyshev's polynomials of an interval, on which each lies between -1 and 1."""
     low, high = (_tidy(end, END_SLACK * (high - low)) for end in (low, high))
     centre, radius = (low + high) / 2, (high - low) / 2
-    return Family("Chebyshev", ((radius, centre, fmpq(0)), (radius / 2, centre, radius / 2)))
+    return Family("Chebyshev", ((radius, centre, Rational(0)), (radius / 2, centre, radius / 2)))
 
 
 def _tidy(value: float, error: float) -> Any:
-    near = (Fraction(value).limit_denominator(10**digits) for digits in range(17))
-    return exactly(next((v for v in near if abs(v - value) <= error), value))
+    near = (with_denominator(value, 10**digits) for digits in range(17))
+    return rational(next((v for v in near if abs(v - rational(value)) <= rational(error)), value))
 
 
 def orthonormal(moments: Sequence[Any]) -> Family | None:
@@ -128,15 +123,15 @@ def orthonormal(moments: Sequence[Any]) -> Family | None:
     This is Chebyshev's algorithm, in rationals. It ends where the moments do or cease to be
     definite; None if that is before the variance.
     """
-    row, before = list(map(exactly, moments)), [fmpq(0)] * len(moments)
-    steps, c, shift, beta = [], fmpq(0), fmpq(0), fmpq(0)
+    row, before = list(map(rational, moments)), [Rational(0)] * len(moments)
+    steps, c, shift, beta = [], Rational(0), Rational(0), Rational(0)
     while len(row) > 1 and row[0] > 0:  # row[j] is L(x^(k+j) q_k) for the monic q_k; it shortens.
         check_time()
         alpha, shift = row[1] / row[0] - shift, row[1] / row[0]
         after = [
             row[j + 2] - alpha * row[j + 1] - beta * before[j + 2] for j in range(len(row) - 2)
         ]
-        beta = after[0] / row[0] if after else fmpq(0)
+        beta = after[0] / row[0] if after else Rational(0)
         a = _rounded(_root(beta)) if beta > 0 else c
         if not a:
             return None
@@ -160,7 +155,7 @@ def suited(moments: Sequence[Any]) -> Family:
 
 def _rounded(value: float) -> Any:
     mantissa, exponent = math.frexp(value)
-    return exactly(math.ldexp(round(math.ldexp(mantissa, BITS)), exponent - BITS))
+    return rational(math.ldexp(round(math.ldexp(mantissa, BITS)), exponent - BITS))
 
 
 def _root(value: Any) -> float:

@@ -10,17 +10,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import HIGH_DEGREE, stretched
 from polymoment.algebra.elimination import eliminate
-from polymoment.algebra.monomials import Floats
 from polymoment.algebra.polynomial import Origin, Polynomial
+from polymoment.algebra.rationals import ZERO, Rational, log_size, rational
 from polymoment.algebra.region import Region
 
 #: Scales keep this many significant bits, and centres are multiples of scale / 2^BITS,
@@ -49,15 +49,15 @@ class Frame:
         The equalities that hold for every u.
     """
 
-    centre: tuple[Fraction, ...]
-    scale: tuple[Fraction, ...]
+    centre: tuple[Rational, ...]
+    scale: tuple[Rational, ...]
     solved: tuple[tuple[int, int, Polynomial], ...] = ()
     spent: frozenset[int] = frozenset()
 
     @staticmethod
     def identity(n: int) -> Frame:
         """Return the frame that changes nothing."""
-        return Frame((Fraction(0),) * n, (Fraction(1),) * n)
+        return Frame((ZERO,) * n, (Rational(1),) * n)
 
     @staticmethod
     def around(centre: Iterable[float], radius: Iterable[float]) -> Frame:
@@ -65,9 +65,9 @@ class Frame:
         centres, scales = [], []
         for c, r in zip(centre, radius):
             r = float(np.clip(r, *SCALE_RANGE))
-            step = Fraction(2) ** (math.floor(math.log2(r)) - BITS)
-            scales.append(round(r / step) * step)
-            centres.append(round(c / step) * step if abs(c) > r / 4 else Fraction(0))
+            step = 2.0 ** (math.floor(math.log2(r)) - BITS)
+            scales.append(round(r / step) * rational(step))
+            centres.append(round(c / step) * rational(step) if abs(c) > r / 4 else ZERO)
         return Frame(tuple(centres), tuple(scales))
 
     @staticmethod
@@ -102,7 +102,9 @@ class Frame:
         rows = {k: dict(plain.to_local(h).terms) for k, h in linear.items()}
         if any(h.origin is Origin.FLOAT for h in linear.values()):
             # Typed floats that are dependent but for rounding are meant to be dependent.
-            rough = eliminate([dict(h.terms) for h in linear.values()], len, (), DEPENDENT)
+            rough = eliminate(
+                [dict(h.terms) for h in linear.values()], len, (), rational(DEPENDENT)
+            )
             if rough.conflict is None:
                 rows = {k: rows[k] for k in map(list(rows).__getitem__, rough.sources.values())}
         echelon, numbers = eliminate(list(rows.values()), len, (), 0), list(rows)
@@ -195,7 +197,7 @@ def _balance(polynomials: Sequence[Polynomial], n: int) -> Floats:
         for m, c in p.terms.items():
             rows += [len(logs)] * (len(m) + 1)
             columns += [*m, n + k]
-            logs.append(math.log(abs(c.numerator)) - math.log(c.denominator))
+            logs.append(log_size(c))
     if not logs:
         return np.ones(n)
     # The large factor frees each polynomial's own size from the damping.

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.monomials import PAD, Ints, Monomial, pack, unique_rows, unpack
+from polymoment.algebra.arrays import Ints
+from polymoment.algebra.monomials import PAD, Monomial, pack, unique_rows, unpack
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.clock import check_time
 
@@ -25,7 +26,7 @@ from polymoment.clock import check_time
 Form = dict[int, Polynomial]
 FormMatrix = tuple[tuple[Form, ...], ...]
 #: The owner whose one moment is the number 1.
-ONE = -1
+CONSTANT = -1
 #: Sorting words, which cannot be interrupted, takes about this long per letter.
 KEY_SECONDS = 5e-8
 #: One moment of one owner.
@@ -74,7 +75,7 @@ def localizing_block(
 
 def inequality_block(matrix: FormMatrix, source: int) -> Block:
     """Return the block of an inequality between integrals."""
-    return Block(matrix, tuple((a, ()) for a in range(len(matrix))), ONE, source)
+    return Block(matrix, tuple((a, ()) for a in range(len(matrix))), CONSTANT, source)
 
 
 @lru_cache(maxsize=32)

@@ -9,14 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+
+from polymoment.algebra.arrays import Ints
 
 Monomial = tuple[int, ...]
-Floats = NDArray[np.float64]
-Ints = NDArray[Any]
 
 #: Fills packed words on the left. It sorts first, and indexes a 1.0 appended to a point.
 PAD = -1
@@ -25,6 +23,15 @@ PAD = -1
 def graded(monomial: Monomial) -> tuple[int, Monomial]:
     """Sort key of the graded lexicographic order."""
     return len(monomial), monomial
+
+
+def is_exact(monomial: Monomial) -> bool:
+    """Tell whether a monomial has only variables for letters.
+
+    In a problem as the judge sees it, a negative letter is an unknown constant between -1 and 1,
+    which carries the rounding error of an irrational coefficient.
+    """
+    return not monomial or monomial[0] >= 0
 
 
 def monomials_up_to(variables: Iterable[int], degree: int) -> list[Monomial]:

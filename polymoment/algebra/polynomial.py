@@ -10,11 +10,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from fractions import Fraction
 from typing import Any, NamedTuple
+
+import sympy
 
 from polymoment.algebra.allowance import spend
 from polymoment.algebra.monomials import Monomial, times
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.clock import check_time
 
 
@@ -30,7 +32,7 @@ class Origin(IntEnum):
 class Polynomial:
     """Nonzero coefficients by monomial: fractions, or sympy expressions until solving."""
 
-    terms: Mapping[Monomial, Any]
+    terms: Mapping[Monomial, Rational | sympy.Expr]
     origin: Origin = Origin.EXACT
 
     @staticmethod
@@ -41,12 +43,12 @@ class Polynomial:
     @staticmethod
     def monomial(monomial: Monomial) -> Polynomial:
         """Return a monomial with coefficient one."""
-        return Polynomial({monomial: Fraction(1)})
+        return Polynomial({monomial: Rational(1)})
 
     @staticmethod
     def from_floats(monomials: Iterable[Monomial], values: Iterable[float]) -> Polynomial:
         """Pair computed coefficients with their monomials."""
-        return Polynomial({m: Fraction(v) for m, v in zip(monomials, values) if v}, Origin.FLOAT)
+        return Polynomial({m: rational(v) for m, v in zip(monomials, values) if v}, Origin.FLOAT)
 
     @staticmethod
     def sum(parts: Iterable[Polynomial]) -> Polynomial:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.box import bounding_box
-from polymoment.algebra.monomials import Floats
 from polymoment.algebra.polynomial import UNIT, Polynomial, PolynomialMatrix, entries, half_degree
 from polymoment.clock import check_time
 

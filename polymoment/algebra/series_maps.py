@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from polymoment.algebra.arrays import Ints
 from polymoment.algebra.bases import MONOMIALS, Basis, Series
-from polymoment.algebra.maps import ONE, Block, Column, Form
-from polymoment.algebra.monomials import Ints, Monomial, graded, unpack
+from polymoment.algebra.maps import CONSTANT, Block, Column, Form
+from polymoment.algebra.monomials import Monomial, graded, unpack
 from polymoment.clock import check_time
 
 
@@ -23,7 +24,7 @@ class SeriesBuilder:
     def __init__(self, bases: Sequence[Basis]) -> None:
         self.height = 0
         self._bases = dict(enumerate(bases))
-        self._columns: dict[Column, int] = {(ONE, ()): 0}
+        self._columns: dict[Column, int] = {(CONSTANT, ()): 0}
         self._pieces: list[Any] = []
 
     def _basis(self, owner: int) -> Basis:

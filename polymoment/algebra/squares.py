@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
+from polymoment.algebra.rationals import Rational
 from polymoment.clock import check_time
 
 
@@ -40,20 +41,19 @@ def _fraction(value: Any) -> Fraction:
 
 def _eliminate(gram: Any) -> tuple[list[tuple[int, Any, list[Any]]], list[Any] | None]:
     """Take out squares (pivot, weight, vector) until done, or until the rest is seen indefinite."""
-    from flint import fmpq
 
-    rest = [[fmpq(int(v.numerator), int(v.denominator)) for v in row] for row in gram]
+    rest = [[Rational(int(v.numerator), int(v.denominator)) for v in row] for row in gram]
     pivots, n = [], len(rest)
     for k, row in enumerate(rest):
         if row[k] > 0:
-            vector = [fmpq(0)] * k + [v / row[k] for v in row[k:]]
+            vector = [Rational(0)] * k + [v / row[k] for v in row[k:]]
             for i in range(k + 1, n):
                 check_time()
                 if row[i]:
                     rest[i][i:] = [a - row[i] * b for a, b in zip(rest[i][i:], vector[i:])]
             pivots.append((k, row[k], vector))
         elif any(row[k:]):
-            direction = [fmpq(int(i == k)) for i in range(n)]
+            direction = [Rational(int(i == k)) for i in range(n)]
             if row[k] == 0:
                 j = next(j for j in range(k, n) if row[j])
                 direction[j] = -row[j] / (abs(rest[j][j]) + abs(row[j]))

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from polymoment.algebra.arrays import Floats, Ints
 from polymoment.algebra.bases import MONOMIALS, Basis
 from polymoment.algebra.elimination import Echelon, eliminate
 from polymoment.algebra.maps import Block, Column, MapBuilder
-from polymoment.algebra.monomials import Floats, Ints, pack
+from polymoment.algebra.monomials import pack
+from polymoment.algebra.program import Program
 from polymoment.algebra.series_maps import SeriesBuilder
 from polymoment.assembly import memory
 from polymoment.assembly.conditioning import chosen_bases, recombined
 from polymoment.assembly.newton import usable_rows
 from polymoment.assembly.plan import Options, Plan, plan
-from polymoment.assembly.program import Program
 from polymoment.assembly.sdp import SDP
 
 

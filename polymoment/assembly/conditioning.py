@@ -9,14 +9,14 @@ from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
-from flint import fmpq
 
 from polymoment.algebra.bases import HIGH_DEGREE, MONOMIALS, Basis, polynomial_of, series_of
 from polymoment.algebra.elimination import eliminate
-from polymoment.algebra.maps import ONE, Form
+from polymoment.algebra.maps import CONSTANT, Form
+from polymoment.algebra.program import Program
+from polymoment.algebra.rationals import Rational
 from polymoment.algebra.series_maps import SeriesBuilder
 from polymoment.assembly.plan import Options
-from polymoment.assembly.program import Program
 
 #: Equalities with a larger condition number are recombined; at this one, floats lose four digits.
 WELL_CONDITIONED = 1e4
@@ -39,7 +39,11 @@ def chosen_bases(program: Program, options: Options) -> tuple[Basis, ...]:
 def _marginal(program: Program, owner: int, i: int) -> list[Any]:
     """The moments of one variable that the equalities prescribe, if one measure is to meet them."""
     forms = (f for f in program.equalities if owner in f and f[owner].variables <= {i})
-    rows = [{**series_of(f[owner]), None: series_of(f[ONE]).get((), 0)} for f in forms if ONE in f]
+    rows = [
+        {**series_of(f[owner]), None: series_of(f[CONSTANT]).get((), 0)}
+        for f in forms
+        if CONSTANT in f
+    ]
     solved = eliminate([{m: c for m, c in r.items() if c} for r in rows], len, None, 0).solved
     found = (solved.get((i,) * k, {(): 1}) for k in count())
     return [row.get(None, 0) for row in takewhile(lambda row: set(row) <= {None}, found)]
@@ -63,8 +67,8 @@ def recombined(program: Program, bases: Sequence[Basis]) -> tuple[Program, list[
     own, rows = dict(enumerate(bases)), list[dict[Any, Any]]()
     for k, form in enumerate(given):  # The column k stands for the value of form k.
         parts = ((owner, own.get(owner, MONOMIALS).expand(p)) for owner, p in form.items())
-        rows.append({(owner, w): c for owner, p in parts for w, c in p.items()} | {k: fmpq(-1)})
-    solved = eliminate(rows, lambda j: isinstance(j, tuple), (ONE, ()), 0).solved
+        rows.append({(owner, w): c for owner, p in parts for w, c in p.items()} | {k: Rational(-1)})
+    solved = eliminate(rows, lambda j: isinstance(j, tuple), (CONSTANT, ()), 0).solved
     weights = [
         {k: c for k, c in [*row.items(), (pivot, -1)] if isinstance(k, int)}
         for pivot, row in solved.items()

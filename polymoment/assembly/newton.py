@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from polymoment.algebra.monomials import Ints
+from polymoment.algebra.arrays import Ints
 from polymoment.assembly.sdp import SDP
 from polymoment.clock import check_time
 

@@ -11,9 +11,9 @@ from polymoment.algebra.elimination import CANCELLATION, eliminate
 from polymoment.algebra.maps import Block, inequality_block, localizing_block
 from polymoment.algebra.monomials import Monomial, monomials_up_to, times
 from polymoment.algebra.polynomial import UNIT, Polynomial, entries, half_degree
+from polymoment.algebra.program import Program
 from polymoment.algebra.region import Region
 from polymoment.assembly import memory
-from polymoment.assembly.program import Program
 from polymoment.assembly.sparsity import (
     constraint_supports,
     single_numbers,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.monomials import Floats, Ints
+from polymoment.algebra.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from typing import Any, Generic
 
 import numpy as np
 
+from polymoment.atoms.rank import Flatness
 from polymoment.batches.task import Problem, Result, Task
 from polymoment.errors import CertificateError
-from polymoment.files.sealed import checksum
 from polymoment.files.writing import make_folder, write_atomically
-from polymoment.measures.rank import Flatness
+from polymoment.judge.formats.sealed import checksum
 from polymoment.reporting import Step
 
 

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import Basis
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.monomials import Floats, Monomial
+from polymoment.algebra.monomials import Monomial
+from polymoment.atoms.table import MomentTable
 from polymoment.errors import InputError
-from polymoment.measures.table import MomentTable
 
 #: An eigenvalue below this share of the largest is rounding.
 SINGULAR = 1e-14

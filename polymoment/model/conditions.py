@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -12,11 +11,12 @@ from sympy.logic.boolalg import BooleanFunction
 
 from polymoment.algebra.constants import sign_of
 from polymoment.algebra.polynomial import NOTHING, UNIT, Complex, Polynomial
+from polymoment.algebra.rationals import Rational
 from polymoment.algebra.symbolic import brief, tidied
 from polymoment.errors import InputError
+from polymoment.judge.statement.domains import Condition, Relation, Union
 from polymoment.model.door import Door, real_part
 from polymoment.model.relations import PSD, infinite_truth, is_whole, listed, relations
-from polymoment.statement.domains import Condition, Relation, Union
 
 _STRICT = sympy.StrictGreaterThan | sympy.StrictLessThan
 
@@ -106,8 +106,8 @@ def _between_integers(c: Any, door: Door) -> Condition | None:
     p = tidied(door.read(larger) - door.read(smaller))
     if door.take_letters() or not all(is_whole(door.variables[i]) for i in p.variables):
         return None
-    if not all(isinstance(value, Fraction) for value in p.terms.values()):
+    if not all(isinstance(value, Rational) for value in p.terms.values()):
         return None
-    p = p.scaled(math.lcm(*(value.denominator for value in p.terms.values())))
+    p = p.scaled(math.lcm(*(int(value.denominator) for value in p.terms.values())))
     above, below = Relation([[p - UNIT]]), Relation([[-p - UNIT]])
     return Union([[below], [above]]) if isinstance(c, sympy.Ne) else above

@@ -11,8 +11,8 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from polymoment.algebra.monomials import Floats
-from polymoment.algebra.symbolic import checked_variables, is_complex
+from polymoment.algebra.arrays import Floats
+from polymoment.model.reader import checked_variables, is_complex
 
 #: Points as the user sees them: complex numbers if any variable is complex, and else floats.
 Points = NDArray[Any]

@@ -16,21 +16,12 @@ import sympy
 
 from polymoment.algebra.constants import sign_of
 from polymoment.algebra.polynomial import NOTHING, UNIT, Complex, Polynomial
-from polymoment.algebra.symbolic import (
-    MAX_DEGREE,
-    Reader,
-    as_expression,
-    brief,
-    constant,
-    decimals,
-    is_complex,
-    is_positive_whole,
-    parameters,
-    tidied,
-)
+from polymoment.algebra.rationals import Rational, rational
+from polymoment.algebra.symbolic import MAX_DEGREE, brief, constant, parameters, tidied
 from polymoment.errors import InputError
+from polymoment.judge.statement.domains import Absolute, Cosine, Maximum, Minimum, Power, Sine, Term
 from polymoment.model.coordinates import Coordinates
-from polymoment.statement.domains import Absolute, Cosine, Maximum, Minimum, Power, Sine, Term
+from polymoment.model.reader import Reader, as_expression, decimals, is_complex, is_positive_whole
 
 #: The functions that are quotients of 1, a sine and a cosine.
 _QUOTIENTS = {
@@ -82,7 +73,11 @@ class Door(Reader):
 
     def complex(self, value: Any) -> Complex:
         """Read any expression, or a polynomial in one of the other forms that a reader takes."""
-        if isinstance(value, Polynomial | Mapping | tuple) or type(value) in (int, Fraction):
+        if isinstance(value, Polynomial | Mapping | tuple) or type(value) in (
+            int,
+            Rational,
+            Fraction,
+        ):
             return Complex(tidied(super().read(value)), NOTHING)
         expression = as_expression(value)
         try:
@@ -116,7 +111,7 @@ class Door(Reader):
 
     def _whole_power(self, base: Any, power: int) -> Polynomial:
         if (squared := self.squared_modulus(base)) is not None:
-            return self._rational_power(("squared", base), squared, Fraction(power, 2))
+            return self._rational_power(("squared", base), squared, Rational(power, 2))
         return super()._whole_power(base, power)
 
     def _size_of_factor(self, node: Any) -> tuple[int, int, set[int]]:
@@ -197,27 +192,29 @@ class Door(Reader):
         exponent = decimals(node.exp)
         if not exponent.is_Rational or max(abs(exponent.p), exponent.q) > MAX_DEGREE:
             raise InputError(f"the degree of {brief(node)} exceeds {MAX_DEGREE}")
-        power = Fraction(exponent.p, exponent.q)
+        power = rational(exponent)
         if (squared := self.squared_modulus(node.base)) is not None:
             return Complex(
                 self._rational_power(("squared", node.base), squared, power / 2), NOTHING
             )
         base = self._parts(node.base)
         if base.imaginary.terms and power.denominator == 1 and power < 0:
-            scale = self._rational_power(("squared", node.base), base.squared_modulus, Fraction(-1))
+            scale = self._rational_power(("squared", node.base), base.squared_modulus, Rational(-1))
             reciprocal = base.conjugate.times(Complex(scale, NOTHING))
-            return self._complex_power((node.base, -1), reciprocal, -power.numerator)
+            return self._complex_power((node.base, -1), reciprocal, -int(power.numerator))
         key = node if node.exp.is_Float and abs(power.numerator) == 1 else node.base
         return Complex(self._rational_power(key, real_part(base, node.base), power), NOTHING)
 
-    def _rational_power(self, key: Hashable, base: Polynomial, power: Fraction) -> Polynomial:
+    def _rational_power(self, key: Hashable, base: Polynomial, power: Rational) -> Polynomial:
         """Write b^(p/q) as a whole power of b, or of the term b^(1/q) or b^(-1/q)."""
         if power.denominator == 1 and power >= 0:
             if base.degree * power > MAX_DEGREE:
                 raise InputError(f"the degree of a power exceeds {MAX_DEGREE}")
-            return base**power.numerator
-        exponent = power / abs(power.numerator)
-        return self._letter((key, exponent), Power(tidied(base), exponent)) ** abs(power.numerator)
+            return base ** int(power.numerator)
+        exponent = power / abs(int(power.numerator))
+        return self._letter((key, exponent), Power(tidied(base), exponent)) ** abs(
+            int(power.numerator)
+        )
 
     def _exponential(self, node: Any) -> Complex:
         """Read exp(c + i a), for a constant c."""

@@ -10,19 +10,21 @@ from itertools import takewhile
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import Basis, polynomial_of, series_of
 from polymoment.algebra.elimination import eliminate
-from polymoment.algebra.families import POWERS, exactly, orthonormal
-from polymoment.algebra.monomials import Floats, Monomial, from_exponents, monomials_up_to, times
+from polymoment.algebra.families import POWERS, orthonormal
+from polymoment.algebra.monomials import Monomial, from_exponents, monomials_up_to, times
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial
+from polymoment.algebra.rationals import Rational, nearest, rational
 from polymoment.algebra.region import Region
+from polymoment.atoms.table import MomentTable
 from polymoment.clock import check_time
-from polymoment.measures.table import MomentTable
-from polymoment.proofs.judge.arithmetic import Invalid, Number
-from polymoment.proofs.judge.critical import Ring
-from polymoment.proofs.numbers import nearest
+from polymoment.errors import Invalid
+from polymoment.judge.polynomials.arithmetic import Number
+from polymoment.judge.polynomials.critical import Ring
 
 
 class Ideal:
@@ -67,7 +69,7 @@ class Functional:
             for m, c in series_of(self.ideal.reduced(Polynomial.monomial(word))).items():
                 for j, d in self._solved.get(m, {m: 1}).items():
                     total[j] = total.get(j, 0) + c * d
-            value = total.pop(None, fmpq(0))
+            value = total.pop(None, Rational(0))
             self._known[word] = None if any(total.values()) else value
         return self._known[word]
 
@@ -97,7 +99,7 @@ class GivenTable(MomentTable):
 
     def matrix(self, rows: Sequence[Monomial], g: Polynomial = UNIT) -> Floats:
         """Return C H C', for the matrix H in monomials and the change of basis C."""
-        [shift], parts = g.terms, [self.basis.collapse({u: fmpq(1)}) for u in rows]
+        [shift], parts = g.terms, [self.basis.collapse({u: Rational(1)}) for u in rows]
         C = fmpq_mat([[part.get(u, 0) for u in rows] for part in parts])
         H = [self._row(times(u, shift), rows) for u in rows]
         used = np.array([[u in part for u in rows] for part in parts], dtype=float)
@@ -114,6 +116,6 @@ class GivenTable(MomentTable):
 
 def orthonormal_table(moments: Mapping[Monomial, Any], n: int) -> GivenTable:
     """Tabulate moments in the products of the polynomials that each variable's make orthonormal."""
-    rows = [(Polynomial.monomial(m), exactly(value)) for m, value in moments.items()]
+    rows = [(Polynomial.monomial(m), rational(value)) for m, value in moments.items()]
     L, degree = Functional(Ideal(Region(n)), rows), max(map(len, moments))
     return GivenTable(n, degree, {}, None, L.orthonormal(n, degree), functional=L)

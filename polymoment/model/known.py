@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 from typing import Any
 
 import sympy
 
 from polymoment.algebra.constants import sign_of
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.symbolic import Reader, as_expression, brief
+from polymoment.algebra.rationals import Rational, rational
+from polymoment.algebra.symbolic import brief
 from polymoment.errors import InputError
+from polymoment.judge.statement.measures import Known
+from polymoment.model.reader import Reader, as_expression
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.model.signed import SignedMeasure, Summand
-from polymoment.statement.measures import Known
 
 
 def _placed(known: Known, variables: Sequence[Any], origin: Any, axes: Any) -> SignedMeasure:
@@ -26,9 +27,7 @@ def _placed(known: Known, variables: Sequence[Any], origin: Any, axes: Any) -> S
 
 
 def _shape(matrix: Any) -> tuple[tuple[Any, ...], ...]:
-    return tuple(
-        tuple(Fraction(c.p, c.q) if c.is_Rational else c for c in row) for row in matrix.tolist()
-    )
+    return tuple(tuple(rational(c) if c.is_Rational else c for c in row) for row in matrix.tolist())
 
 
 def _numbers(values: Any, reader: Reader) -> Any:
@@ -58,7 +57,7 @@ def dirac(point: Mapping[Any, Any]) -> SignedMeasure:
         raise InputError(f"give the point as a dict {{variable: coordinate}}, not {brief(point)}")
     reader, n = Reader(list(point)), len(point)
     origin = _numbers([[value] for value in point.values()], reader)
-    return _placed(Known("cube", n, Fraction(1)), reader.variables, origin, sympy.zeros(n))
+    return _placed(Known("cube", n, Rational(1)), reader.variables, origin, sympy.zeros(n))
 
 
 def gaussian(variables: Iterable[Any], mean: Any = 0, covariance: Any = 1) -> SignedMeasure:
@@ -80,7 +79,7 @@ def gaussian(variables: Iterable[Any], mean: Any = 0, covariance: Any = 1) -> Si
     if shape != shape.T or _is_indefinite(shape):
         raise InputError(f"the covariance {brief(shape)} is not symmetric positive semidefinite")
     return _placed(
-        Known("gaussian", n, Fraction(1), _shape(shape)), reader.variables, centre, sympy.eye(n)
+        Known("gaussian", n, Rational(1), _shape(shape)), reader.variables, centre, sympy.eye(n)
     )
 
 

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import partial
 
 from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.integers import has_few_values
 from polymoment.algebra.polynomial import Origin
+from polymoment.algebra.rationals import INF, Rational
 from polymoment.algebra.symbolic import numeric, parameters
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge.arithmetic import INF, Interval
-from polymoment.proofs.judge.bounds import Case
-from polymoment.proofs.narrowing import Chain, narrow
-from polymoment.rewriting.lifting import Lifting
-from polymoment.rewriting.presolve import (
+from polymoment.certify.narrowing import Chain, narrow
+from polymoment.judge.derivation.lifting import Lifting
+from polymoment.judge.derivation.presolve import (
     MAX_GAPS,
     Echelon,
     Gaps,
@@ -25,6 +22,9 @@ from polymoment.rewriting.presolve import (
     branch_sets,
     unlisted_integers,
 )
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials.arithmetic import Interval
+from polymoment.judge.polynomials.bounds import Case
 
 #: Equalities that cancel to this fraction of their size are too near to dependent for floats.
 DEPENDENT = 1e-6
@@ -96,7 +96,7 @@ def echelon(lifting: Lifting) -> Echelon | None:
     equalities = lifting.region.equalities
     if lifting.adds_variables or lifting.domain.integers or len(equalities) < 2:
         return None
-    is_rational = all(isinstance(c, Fraction) for h in equalities for c in h.terms.values())
+    is_rational = all(isinstance(c, Rational) for h in equalities for c in h.terms.values())
     if not is_rational or any(h.origin is not Origin.EXACT for h in equalities):
         return None
     rows = [dict(numeric(h).terms) for h in equalities]

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import sympy
 
-from polymoment.algebra.symbolic import brief, is_complex
+from polymoment.algebra.symbolic import brief
 from polymoment.errors import InputError
+from polymoment.model.reader import is_complex
 
 #: The assumptions on a symbol that a closed set of real points can honour.
 _HONOURED = [{}, *({fact: True} for fact in ("real", "complex", "finite", "extended_real"))]

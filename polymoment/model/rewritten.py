@@ -12,19 +12,19 @@ from typing import Any
 import numpy as np
 import sympy
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.symbolic import decimals
+from polymoment.algebra.rationals import above, nearest, rational
+from polymoment.judge.derivation.lifting import Branch, Lifting
+from polymoment.judge.derivation.presolve import Rule
+from polymoment.judge.polynomials.arithmetic import Number
+from polymoment.judge.statement.checking import Checker
+from polymoment.judge.statement.domains import Domain, Power, arguments
+from polymoment.judge.statement.writing import Writer
 from polymoment.model.door import real_part
 from polymoment.model.presolving import gaps
+from polymoment.model.reader import decimals
 from polymoment.model.sets import SemialgebraicSet, described, require_set
-from polymoment.proofs.judge.arithmetic import Number
-from polymoment.proofs.numbers import above, nearest, rational
-from polymoment.rewriting.lifting import Branch, Lifting
-from polymoment.rewriting.presolve import Rule
-from polymoment.statement.checking import Checker
-from polymoment.statement.domains import Domain, Power, arguments
-from polymoment.statement.writing import Writer
 
 #: Points that agree to this many places, relative to the largest coordinate, are one point.
 SAME_PLACES = 11

@@ -5,26 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cache
 from typing import Any, cast
 
 import sympy
 
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import HIGH_DEGREE
 from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import Block, Column, MapBuilder, localizing_block
-from polymoment.algebra.monomials import Floats, Monomial, graded, monomials_up_to, to_exponents
+from polymoment.algebra.monomials import Monomial, graded, monomials_up_to, to_exponents
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial, entries, half_degree
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.algebra.spread import frame_from_moments
-from polymoment.algebra.symbolic import Reader, brief, numeric, write_number
+from polymoment.algebra.symbolic import brief, numeric, write_number
+from polymoment.atoms.extraction import MomentMatrices
+from polymoment.atoms.rank import Flatness, RankRule
+from polymoment.atoms.table import MomentTable, evaluate
 from polymoment.errors import InputError
-from polymoment.measures.extraction import MomentMatrices
-from polymoment.measures.rank import Flatness, RankRule
-from polymoment.measures.table import MomentTable, evaluate
 from polymoment.model.christoffel import Christoffel
 from polymoment.model.given import orthonormal_table
+from polymoment.model.reader import Reader
 from polymoment.model.relations import PSD
 from polymoment.model.sets import SemialgebraicSet
 from polymoment.settings import require_integer
@@ -131,7 +133,7 @@ class MomentSequence(Moments):
 
     def __init__(self, moments: Mapping[Any, Any], variables: Iterable[Any]) -> None:
         super().__init__(variables)
-        self._given: dict[Monomial, Fraction] | None = None
+        self._given: dict[Monomial, Rational] | None = None
         if isinstance(moments, _Computed):
             self._table, self._frame, self._origin = moments.table, moments.frame, Origin.FLOAT
             return
@@ -151,7 +153,7 @@ class MomentSequence(Moments):
             raise InputError(
                 "the moments' polynomials depend on each other, but their values do not"
             )
-        given = {m: Fraction(row.get(None, 0)) for m, row in echelon.solved.items()}
+        given = {m: rational(row.get(None, 0)) for m, row in echelon.solved.items()}
         self._written = dict(moment_dict(moments))
         n, degree = len(self.variables), max(map(len, given))
         self._frame, self._origin, self._given = Frame.identity(n), origin, given
@@ -258,7 +260,7 @@ def numeric_block(block: Block) -> Block:
     return replace(block, generator=tuple(map(tuple, rows)))
 
 
-def moments_in_frame(known: Mapping[Monomial, Fraction], frame: Frame) -> dict[Monomial, float]:
+def moments_in_frame(known: Mapping[Monomial, Rational], frame: Frame) -> dict[Monomial, float]:
     """Carry exact moments into a frame, where all those that it takes are known."""
     images = {m: frame.to_user(Polynomial.monomial(m)).terms for m in known}
     return {

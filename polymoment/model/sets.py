@@ -7,7 +7,6 @@ import numbers
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -16,19 +15,21 @@ import sympy
 
 from polymoment.algebra.evaluation import FEASIBILITY
 from polymoment.algebra.polynomial import Complex, Polynomial
+from polymoment.algebra.rationals import ZERO
 from polymoment.algebra.region import Region
-from polymoment.algebra.symbolic import Reader, as_expression, brief, numeric, parameters
+from polymoment.algebra.symbolic import brief, numeric, parameters
 from polymoment.errors import InputError
+from polymoment.judge.derivation.definitions import lift
+from polymoment.judge.derivation.lifting import Lifting
+from polymoment.judge.derivation.presolve import Rule
+from polymoment.judge.statement.checking import Checker
+from polymoment.judge.statement.domains import Domain, Relation
 from polymoment.model.conditions import read_conditions
 from polymoment.model.coordinates import Coordinates
 from polymoment.model.door import Door
 from polymoment.model.presolving import presolve
+from polymoment.model.reader import Reader, as_expression
 from polymoment.model.relations import PSD, assumed_signs, is_whole, listed, relations
-from polymoment.rewriting.definitions import lift
-from polymoment.rewriting.lifting import Lifting
-from polymoment.rewriting.presolve import Rule
-from polymoment.statement.checking import Checker
-from polymoment.statement.domains import Domain, Relation
 
 
 @dataclass(frozen=True)
@@ -188,7 +189,7 @@ class SemialgebraicSet:
             parts = door.complex(value)
             if len(places) == 1 and parts.imaginary.terms:
                 return False
-            x += [part.terms.get((), Fraction(0)) for part in parts[: len(places)]]
+            x += [part.terms.get((), ZERO) for part in parts[: len(places)]]
         return self._checker.near(x, float(tol)).verdict().holds
 
     def __repr__(self) -> str:

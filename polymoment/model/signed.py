@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import sympy
 
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.symbolic import Reader, as_expression, brief, decimals, tidied
+from polymoment.algebra.symbolic import brief, tidied
 from polymoment.errors import InputError
 from polymoment.escaping import for_latex
-from polymoment.statement.measures import Density, Derivative, Image, Operation, pulled_back
+from polymoment.judge.statement.measures import Density, Derivative, Image, Operation, pulled_back
+from polymoment.model.reader import Reader, as_expression, decimals
 
 
 class Step(NamedTuple):

@@ -12,8 +12,8 @@ import sympy
 
 from polymoment import typeset
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.symbolic import Reader, as_expression
 from polymoment.errors import InputError
+from polymoment.model.reader import Reader, as_expression
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.model.signed import Combinable, SignedMeasure, Summand

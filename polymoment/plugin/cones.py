@@ -15,13 +15,12 @@ from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import Block, MapBuilder
 from polymoment.algebra.monomials import Monomial, graded
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.program import Program
 from polymoment.algebra.symbolic import numeric
 from polymoment.assembly.build import Assembled, assemble
 from polymoment.assembly.memory import MEMORY_LIMIT
-from polymoment.assembly.program import Program
+from polymoment.atoms.table import tables
 from polymoment.errors import InputError
-from polymoment.measures.table import tables
-from polymoment.model.modelling import Model
 from polymoment.model.rewritten import RewrittenSet, read_real
 from polymoment.model.sequences import Moments, MomentSequence, computed, numeric_block
 from polymoment.model.sets import SemialgebraicSet, described, require_set
@@ -29,6 +28,7 @@ from polymoment.model.unknowns import Measure
 from polymoment.problems.existence import find_measure
 from polymoment.problems.results import MeasureResult
 from polymoment.relaxations.relaxation import checked_options
+from polymoment.rewriting.modelling import Model
 from polymoment.solvers.picos_backend import add_blocks, affine, constant
 
 #: The absolute error of a solver in a moment of size one.

@@ -8,11 +8,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 from polymoment.algebra.polynomial import Origin, Polynomial
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.errors import InputError, InputWarning
 from polymoment.files.problems import reals
 from polymoment.files.problems.arithmetic import Arithmetic, check_variables, constant_of
@@ -115,10 +115,10 @@ def _within(part: str) -> Iterator[None]:
 
 def _constant(value: Any) -> Polynomial:
     if isinstance(value, numbers.Rational):
-        return Polynomial.constant(Fraction(int(value.numerator), int(value.denominator)))
+        return Polynomial.constant(Rational(int(value.numerator), int(value.denominator)))
     if not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise InputError(f"the value {quote(value)} is not a finite real number")
-    exact = Fraction(Decimal(repr(float(value))))
+    exact = rational(Decimal(repr(float(value))))
     return Polynomial.constant(exact, Origin.EXACT if exact.denominator == 1 else Origin.FLOAT)
 
 

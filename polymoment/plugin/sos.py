@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.monomials import Floats, Monomial, from_exponents, times
+from polymoment.algebra.monomials import Monomial, from_exponents, times
 from polymoment.algebra.polynomial import UNIT, Polynomial
+from polymoment.algebra.rationals import rational
 from polymoment.algebra.symbolic import numeric
 from polymoment.assembly.plan import Options
+from polymoment.atoms.extraction import MomentMatrices
+from polymoment.atoms.rank import Flatness, RankRule
+from polymoment.atoms.table import MomentTable
 from polymoment.errors import InputError
-from polymoment.measures.extraction import MomentMatrices
-from polymoment.measures.incumbents import NEAR, TIE
-from polymoment.measures.rank import Flatness, RankRule
-from polymoment.measures.table import MomentTable
+from polymoment.local.incumbents import NEAR, TIE
 from polymoment.model.atomic import sorting
-from polymoment.model.objective import Objective
 from polymoment.model.sequences import MomentSequence, computed
 from polymoment.model.sets import SemialgebraicSet, require_set
-from polymoment.search.inquiry import Inquiry
+from polymoment.rewriting.objective import Objective
 from polymoment.search.ledger import pursue
-from polymoment.search.strategies import BOUNDS
+from polymoment.search.minimize.state import Search
+from polymoment.search.minimize.strategies import BOUNDS
 from polymoment.settings import Settings, require_integer
 
 #: Entries of the dual that stand for one moment must agree to this fraction of the largest,
@@ -82,8 +83,8 @@ def from_sos(
     goal, flatness = Objective.read(f, K, 1), matrices.flatness(K.shift, rank_rule)
     options = Options(goal.model().symbolic.min_order)
     settings = Settings(max_order=max(table.degree // 2, options.order), seed=seed)
-    inquiry = Inquiry.open(goal, options, settings, AGREEMENT, rank_rule)
-    ledger, points = inquiry.ledger, inquiry.points
+    search = Search.open(goal, options, settings, AGREEMENT, rank_rule)
+    ledger, points = search.ledger, search.points
     points.move_to(frame)
     value, kept = table.integral(numeric(f)) / table[()] if f.terms else 0.0, []
     if f.terms or matrices.flatness(1, rank_rule).is_flat:
@@ -94,7 +95,7 @@ def from_sos(
                 kept = list(points.found)
             points.found = list(kept)
     if kept and f.terms:  # The other solver's value is no bound, so one is proved here.
-        pursue(ledger, inquiry, BOUNDS)
+        pursue(ledger, search, BOUNDS)
     points.found = [(v, x) for v, x in kept if not f.terms or ledger.meets(v)]
     minimizers = points.optimal(ledger.gap(value) / TIE)
     sequence = computed(table, frame, K.variables)
@@ -104,7 +105,7 @@ def from_sos(
 def _sum_of_squares(constraint: Any, K: SemialgebraicSet) -> Polynomial:
     basis = [K.core.numeric(monomial) for monomial in constraint.b_sym]
     gram = np.ndenumerate(np.array(constraint.Qval, dtype=float).reshape(len(basis), -1))
-    return Polynomial.sum((basis[i] * basis[j]).scaled(Fraction(c)) for (i, j), c in gram)
+    return Polynomial.sum((basis[i] * basis[j]).scaled(rational(c)) for (i, j), c in gram)
 
 
 def _table(solved: Any, K: SemialgebraicSet) -> MomentTable:

@@ -6,16 +6,16 @@ The cells overlap only where a polynomial vanishes, which has no volume.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
 from polymoment.algebra.polynomial import NOTHING, UNIT, Polynomial
+from polymoment.algebra.rationals import Rational
 from polymoment.algebra.symbolic import numeric, tidied
 from polymoment.clock import check_time
 from polymoment.errors import InputError
-from polymoment.rewriting.pieces import alternatives
-from polymoment.statement.domains import (
+from polymoment.judge.derivation.pieces import alternatives
+from polymoment.judge.statement.domains import (
     Absolute,
     Condition,
     Domain,
@@ -116,6 +116,6 @@ def _sums_of_minors(G: Sequence[Sequence[Polynomial]]) -> Iterator[Polynomial]:
         GM = [
             [Polynomial.sum(G[i][k] * M[k][j] for k in indices) for j in indices] for i in indices
         ]
-        total = Polynomial.sum(GM[i][i] for i in indices).scaled(Fraction(1, order))
+        total = Polynomial.sum(GM[i][i] for i in indices).scaled(Rational(1, order))
         yield total
         M = [[(total if i == j else NOTHING) - GM[i][j] for j in indices] for i in indices]

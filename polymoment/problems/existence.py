@@ -7,18 +7,18 @@ import numbers
 from contextlib import suppress
 from typing import Any
 
+from polymoment.algebra.rationals import above
 from polymoment.assembly.memory import MEMORY_LIMIT
+from polymoment.atoms.rank import RankRule
 from polymoment.clock import interruptible
 from polymoment.errors import InputError
-from polymoment.measures.rank import RankRule
-from polymoment.model.atomic import moment_witness
-from polymoment.model.moment_data import MomentData
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.problems.results import MeasureResult, MeasureStatus
-from polymoment.proofs.numbers import above
 from polymoment.relaxations.certificate import Certificate
+from polymoment.rewriting.acceptance import checked_atoms
+from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.ledger import out_of_time, pursue
-from polymoment.search.matching import STRATEGIES, Existence
+from polymoment.search.moments.matching import STRATEGIES, Existence
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 #: A measure that matches is also proved to exist exactly, if its atoms times the moments are few
@@ -82,7 +82,7 @@ def find_measure(
         with suppress(TimeoutError), limited(settings):
             degrees = len(measure) * [len(m) for p in data.given for m in p.terms]
             if len(degrees) <= MAX_PROVED_TERMS and sum(d * d for d in degrees) <= MAX_PROVED_WORK:
-                found = moment_witness(data.problem, [measure], [])
+                found = checked_atoms(data.problem, [measure], [])
         return MeasureResult(
             status=MeasureStatus.MEASURE,
             reason="the atoms lie in K and their integrals match",

@@ -9,23 +9,23 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from polymoment.algebra.rationals import above
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.plan import Options
+from polymoment.atoms.rank import RankRule
 from polymoment.clock import interruptible
 from polymoment.errors import InputError, TooLargeError
-from polymoment.measures.rank import RankRule
-from polymoment.model.integrals import read_problem
-from polymoment.model.modelling import Model
+from polymoment.judge.derivation.pieces import kinks
 from polymoment.model.unknowns import Measure
 from polymoment.problems.results import MomentResult, Status
-from polymoment.proofs.numbers import above
 from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.relaxation import Relaxation, checked_options
-from polymoment.rewriting.pieces import kinks
-from polymoment.search import bounding
-from polymoment.search.bounding import Bounds
+from polymoment.rewriting.integrals import read_problem
+from polymoment.rewriting.modelling import Model
 from polymoment.search.ledger import GAP, bracket, out_of_time, pursue
-from polymoment.search.moments import STRATEGIES, Optimum
+from polymoment.search.moments import bounding
+from polymoment.search.moments.bounding import Bounds
+from polymoment.search.moments.optimum import STRATEGIES, Optimum
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 

@@ -6,14 +6,14 @@ import inspect
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from typing import IO, Any, Literal
 
 import numpy as np
 import sympy
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.errors import InputError
 from polymoment.files.problems.load import read_statement
 from polymoment.files.problems.poema_writer import poema_text
@@ -182,7 +182,7 @@ class Problem:
         return f"Problem(sense={self.sense!r}, {over}variables={len(self.variables)})"
 
 
-def _before_rounding(x: Floats, proved: list[Fraction]) -> list[Fraction]:
+def _before_rounding(x: Floats, proved: list[Rational]) -> list[Rational]:
     """Return the proved point if x is that point rounded to floats, and else x as fractions.
 
     An objective variable is computed from the others. If it depends on them steeply, their
@@ -190,7 +190,7 @@ def _before_rounding(x: Floats, proved: list[Fraction]) -> list[Fraction]:
     """
     if list(map(float, proved)) == x.tolist():
         return proved
-    return list(map(Fraction, x.tolist()))
+    return list(map(rational, x.tolist()))
 
 
 def _call(function: Callable[..., Any], options: dict[str, Any]) -> Any:

@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from polymoment.algebra.rationals import nearest, rational
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.clock import interruptible
-from polymoment.model.moment_data import MomentData
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.outward import between
 from polymoment.problems.results import NearestResult, Status
-from polymoment.proofs.numbers import nearest, rational
 from polymoment.relaxations.certificate import Certificate
+from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.ledger import GAP, out_of_time, pursue
-from polymoment.search.matching import STRATEGIES, Nearness
+from polymoment.search.moments.matching import STRATEGIES, Nearness
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 

@@ -11,30 +11,30 @@ from typing import Any
 import numpy as np
 import sympy
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.polynomial import UNIT
+from polymoment.algebra.rationals import above
 from polymoment.algebra.symbolic import brief
 from polymoment.assembly.memory import MEMORY_LIMIT
+from polymoment.atoms.rank import RankRule
 from polymoment.clock import interruptible
 from polymoment.errors import InputError
-from polymoment.measures.rank import RankRule
+from polymoment.judge.derivation.quotients import Denominator
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.statement.problems import over_probabilities
 from polymoment.model.atomic import sorting
-from polymoment.model.modelling import Posed
-from polymoment.model.objective import Objective, read_objective
 from polymoment.model.sets import SemialgebraicSet
 from polymoment.model.unknowns import Measure
 from polymoment.problems.results import OptimizationResult, Status
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.numbers import above, fraction
 from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.relaxation import Relaxation, checked_options
-from polymoment.rewriting.quotients import Denominator
-from polymoment.search.inquiry import Inquiry
+from polymoment.rewriting.modelling import Posed
+from polymoment.rewriting.objective import Objective, read_objective
 from polymoment.search.ledger import GAP, bracket, out_of_time, pursue
-from polymoment.search.minimum import Minimum
-from polymoment.search.strategies import PLAIN, STRATEGIES
+from polymoment.search.minimize.ledger import Minimum
+from polymoment.search.minimize.state import Search
+from polymoment.search.minimize.strategies import PLAIN, STRATEGIES
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
-from polymoment.statement.problems import over_probabilities
 
 METHODS = {"auto": STRATEGIES, "hierarchy": PLAIN}
 
@@ -178,7 +178,7 @@ class _Call:
             if may_be_positive and choice is not Denominator.SQUARED:
                 reason = f"the denominator is not proved nonzero on K: {ledger.reason()}"
                 return _undecided(K, reason)
-        if not self.settings.remaining:
+        if ledger.is_out_of_time:
             raise TimeoutError
         raise InputError(
             f"the denominator {brief(goal.K.core.reader.write(goal.denominator))} changes sign or "
@@ -193,31 +193,31 @@ class _Call:
             return finer.search(denominator).ledger
         return ledger
 
-    def search(self, goal: Objective, positive: Sequence[st.Step] = ()) -> Inquiry:
+    def search(self, goal: Objective, positive: Sequence[st.Inference] = ()) -> Search:
         named, settings = "dense" if self.sparsity == "auto" else self.sparsity, self.settings
         options = checked_options(
             goal.model(), None, named, self.products, True, settings.memory_limit
         )
         with limited(settings):
             options = replace(options, sparsity=self.sparsity, offers_sparsity=True)
-            inquiry = Inquiry.open(goal, options, settings, self.tol, self.rule, positive)
-        inquiry.is_plain = self.method == "hierarchy"
-        pursue(inquiry.ledger, inquiry, METHODS[self.method])
-        return inquiry
+            search = Search.open(goal, options, settings, self.tol, self.rule, positive)
+        search.is_plain = self.method == "hierarchy"
+        pursue(search.ledger, search, METHODS[self.method])
+        return search
 
-    def identity(self, goal: Objective, positive: Sequence[st.Step]) -> Certificate | None:
+    def identity(self, goal: Objective, positive: Sequence[st.Inference]) -> Certificate | None:
         """Solve again for a certificate that is one identity, under a time limit of its own."""
         again = replace(self, method="hierarchy", settings=replace(self.settings))
         ledger = again.search(goal, positive).ledger
         return ledger.source and _certificate(ledger, None)
 
-    def _result(self, inquiry: Inquiry) -> OptimizationResult:
-        goal, ledger, points = inquiry.goal, inquiry.ledger, inquiry.points
+    def _result(self, search: Search) -> OptimizationResult:
+        goal, ledger, points = search.goal, search.ledger, search.points
         proof, point, sign = ledger.whole_proof, ledger.proved, goal.sign
         upper, exact = above(proof.upper), ledger.is_decided
         minimizers, curve, estimate = np.zeros((0, len(goal.K.variables))), None, ledger.estimate
         if ledger.curve:
-            t, number = sympy.Symbol("t", positive=True), lambda v: sympy.Rational(fraction(v))
+            t, number = sympy.Symbol("t", positive=True), lambda v: sympy.Rational(v)
             curve = tuple(number(a) + number(b) * t**k for a, b, k in ledger.curve)
             status, reason = (
                 Status.UNBOUNDED,
@@ -237,7 +237,7 @@ class _Call:
                 points.found = [
                     (above(w.value), w.x) for w in ledger.standing if ledger.meets(above(w.value))
                 ]
-                minimizers = points.optimal(ledger.gap())[: 1 if inquiry.is_continuum else None]
+                minimizers = points.optimal(ledger.gap())[: 1 if search.is_continuum else None]
             minimizers = minimizers[sorting(points.frame.local_points(minimizers))]
         else:
             status, reason = Status.UNDECIDED, ""
@@ -250,7 +250,7 @@ class _Call:
         certificate = _certificate(ledger, partial(self.identity, goal, proof.positive))
         return OptimizationResult(
             status=status,
-            reason=reason or ledger.reason(bracket(low, high), _remedies(inquiry, self.method)),
+            reason=reason or ledger.reason(bracket(low, high), _remedies(search, self.method)),
             lower_bound=low,
             upper_bound=high,
             minimizers=packed(minimizers),
@@ -282,21 +282,21 @@ def _restored(minimizers: Floats, goal: Objective, are_exact: bool) -> Floats:
     return np.unique(points, axis=0) if are_exact else goal.rewritten.distinct(points)
 
 
-def _remedies(inquiry: Inquiry, method: str) -> list[str]:
+def _remedies(search: Search, method: str) -> list[str]:
     """List only what has not been tried, and can apply."""
-    found, region = [], inquiry.region
+    found, region = [], search.region
     linear = sum(len(g) == 1 and g[0][0].degree == 1 for g in region.inequalities)
     if method != "auto":
         found.append("use method='auto'")
-    multiplied = any(options.products > 1 for options in inquiry.solved)
+    multiplied = any(options.products > 1 for options in search.solved)
     if (
         linear > 1
-        and inquiry.solved
+        and search.solved
         and not multiplied
-        and not any(len(facts) > 1 for facts in inquiry.added)
+        and not any(len(facts) > 1 for facts in search.added)
     ):
         found.append("try products=True")
-    if not inquiry.ledger.chain.is_bounded:
+    if not search.ledger.chain.is_bounded:
         found.append("add bounds or a ball that holds the optimum")
     return found
 

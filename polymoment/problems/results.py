@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import Any
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
 from polymoment.errors import CertificateError
 from polymoment.model.atomic import AtomicMeasure, measure_html
 from polymoment.model.sequences import MomentSequence

@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from polymoment.algebra.monomials import Floats
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
+from polymoment.algebra.rationals import nearest, rational
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.clock import interruptible
+from polymoment.errors import Invalid
+from polymoment.judge.polynomials.finite import Box
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.notebook import table_html
 from polymoment.problems.optimization import minimize
 from polymoment.problems.results import SHOWN, Result, Status
-from polymoment.proofs.judge.arithmetic import Invalid
-from polymoment.proofs.judge.finite import Box
-from polymoment.proofs.numbers import nearest, rational
-from polymoment.search.solutions import all_points
-from polymoment.settings import TIME_LIMIT, Settings, limited
+from polymoment.search.finite.solutions import all_points
+from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited
 
 #: The share of the time that exact elimination may take before a search for some points begins.
 ELIMINATION_SHARE = 0.6
@@ -74,10 +75,12 @@ def real_roots(
     ([[1.0, 2.0], [2.0, 1.0]], True)
     """
     settings = Settings(solver, max_order, time_limit, seed, memory_limit)
-    early = Settings(time_limit=ELIMINATION_SHARE * settings.remaining)
     obstacle = "elimination ran out of time"
     try:
-        with suppress(TimeoutError), limited(early):
+        with (
+            suppress(TimeoutError),
+            limited(settings, ELIMINATION_SHARE),
+        ):
             with interruptible():
                 rewritten = RewrittenSet.of(require_set(K))
             lifting = rewritten.lifting
@@ -87,7 +90,8 @@ def real_roots(
     except Invalid as error:
         obstacle = str(error)
     limits: Any = {"solver": solver, "max_order": max_order, "memory_limit": memory_limit}
-    some = minimize(0, K, time_limit=settings.remaining, seed=seed, **limits)
+    with budgeted(settings):
+        some = minimize(0, K, time_limit=clock.remaining(), seed=seed, **limits)
     is_empty = some.status is Status.INFEASIBLE
     return RootsResult(
         status="complete" if is_empty else "undecided",

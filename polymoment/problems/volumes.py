@@ -11,25 +11,26 @@ from typing import Any
 
 import sympy
 
+from polymoment import clock
 from polymoment.algebra.constants import sign_of
 from polymoment.algebra.polynomial import UNIT, Polynomial
+from polymoment.algebra.rationals import Infinity
 from polymoment.algebra.region import Region
-from polymoment.algebra.symbolic import Reader, brief, constant, numeric
+from polymoment.algebra.symbolic import brief, constant, numeric
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.clock import interruptible
 from polymoment.errors import InputError
 from polymoment.model.known import lebesgue
 from polymoment.model.presolving import proved_box
+from polymoment.model.reader import Reader
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, described, require_set
 from polymoment.model.unknowns import Measure
 from polymoment.problems.cells import Cell, cells
 from polymoment.problems.generalised import MomentProblem
 from polymoment.problems.results import SHOWN, MomentResult, Result, Status
-from polymoment.proofs.judge.arithmetic import Infinity
-from polymoment.proofs.numbers import fraction
 from polymoment.search.ledger import out_of_time
-from polymoment.settings import TIME_LIMIT, Settings, limited
+from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited
 
 #: The share of the time that goes to the upper bound, which is the one that converges faster.
 UPPER_SHARE = 0.6
@@ -105,7 +106,7 @@ def volume(
         status=Status.UNDECIDED, reason=out_of_time(settings), lower_bound=0.0, upper_bound=math.inf
     )
     total, equation = sympy.oo, None
-    with suppress(TimeoutError):
+    with suppress(TimeoutError), budgeted(settings):
         with limited(settings), interruptible():
             sides = _sides(K, box)
             cutting = _Cutting(reader, sides, cells(K.domain), stokes)
@@ -119,7 +120,9 @@ def volume(
     if outside.upper_bound < math.inf:
         lower = max(0.0, _outward(total - sympy.Rational(outside.upper_bound), -1))
     failed = [r.reason for r in (inside, outside) if r.status is not Status.BOUND]
-    if failed and time_limit is not None and not settings.remaining:
+    with budgeted(settings):
+        is_late = clock.is_up()
+    if failed and is_late:
         failed = [f"the time limit of {time_limit:g} s ran out; raise it, or lower the order"]
     return VolumeResult(
         status=Status.UNDECIDED if failed else Status.BOUND,
@@ -192,7 +195,7 @@ def _solved(
         order=order,
         solver=settings.solver,
         max_order=settings.max_order,
-        time_limit=share * settings.remaining,
+        time_limit=share * clock.remaining(),
         seed=settings.seed,
         memory_limit=settings.memory_limit,
     )
@@ -210,7 +213,7 @@ def _proved_box(K: SemialgebraicSet) -> list[list[Any]]:
     """The bounds on each variable that the judge accepts."""
 
     def written(end: Any) -> Any:
-        return end.sign * sympy.oo if isinstance(end, Infinity) else sympy.Rational(fraction(end))
+        return end.sign * sympy.oo if isinstance(end, Infinity) else sympy.Rational(end)
 
     box = proved_box(RewrittenSet.of(K).lifting.stated)
     return [list(map(written, ends)) for ends in box[: len(K.variables)]]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,30 +14,41 @@ from typing import Any, Literal
 import numpy as np
 import sympy
 
-from polymoment.algebra.monomials import Floats
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.polynomial import Origin
-from polymoment.algebra.symbolic import Reader, brief
-from polymoment.clock import interruptible, until
-from polymoment.errors import CertificateError, InputError
-from polymoment.files import sealed
+from polymoment.algebra.rationals import (
+    INF,
+    ZERO,
+    Rational,
+    above,
+    below,
+    nearest,
+    rational,
+)
+from polymoment.algebra.symbolic import brief
+from polymoment.clock import interruptible
+from polymoment.errors import CertificateError, InputError, Invalid
 from polymoment.files.writing import write_atomically
-from polymoment.model import version_1
-from polymoment.model.modelling import Model
-from polymoment.model.questions import questions
+from polymoment.judge.derivation.derivation import Derivation
+from polymoment.judge.formats import polynomials as certificates
+from polymoment.judge.formats import sealed
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials import verify
+from polymoment.judge.polynomials.arithmetic import Number
+from polymoment.judge.polynomials.bounds import Case, apply
+from polymoment.judge.statement.stating import polynomial
+from polymoment.model.reader import Reader
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
 from polymoment.outward import bound_text
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge import verify
-from polymoment.proofs.judge.arithmetic import INF, ZERO, Invalid, Number
-from polymoment.proofs.judge.bounds import Case, apply
-from polymoment.proofs.numbers import above, below, fraction, nearest, polynomial, rational
 from polymoment.relaxations.claims import Claim
 from polymoment.relaxations.solved import Solved
 from polymoment.relaxations.terms import Display, EqualityTerm, SquaresTerm
-from polymoment.rewriting.derivation import Derivation
-from polymoment.saving import certificates
-from polymoment.settings import TIME_LIMIT, Settings, limited
+from polymoment.rewriting import version_1
+from polymoment.rewriting.modelling import Model
+from polymoment.rewriting.questions import questions
+from polymoment.settings import TIME_LIMIT, Settings, limited, require_limit
 
 #: An exact bound gives away these fractions of the bound's size, tried in turn.
 CONCESSIONS = (1e-6, 1e-4)
@@ -110,7 +120,7 @@ class Certificate:
         """``lower`` for a minimum and ``upper`` for a maximum; a sympy rational if ``is_exact``."""
         sign, bound = self._proof.problem.sign, self._proof.lower
         if self._exact and bound not in (INF, -INF):
-            return sign * sympy.Rational(fraction(bound))
+            return sign * sympy.Rational(bound)
         return sign * below(bound) + 0.0
 
     @property
@@ -118,22 +128,24 @@ class Certificate:
         """Whether the identity has no residual, as after :meth:`exact`. Either is a proof."""
         return self._exact
 
-    def proved_point(self) -> list[Fraction]:
+    def proved_point(self) -> list[Rational]:
         """List the coordinates of the proof's feasible point, if it has one; not for users."""
-        return list(map(fraction, self._proof.point.centre)) if self._proof.point else []
+        return list(self._proof.point.centre) if self._proof.point else []
 
     def fault(
         self, *problem: Any, time_limit: float | Literal["auto"] | None = "auto"
     ) -> str | None:
         """Say why :meth:`verify` fails, or return None if it does not."""
         seconds = self._check_seconds if time_limit == "auto" else time_limit
-        deadline_after = Settings(time_limit=seconds).remaining
+        if seconds is None:
+            seconds = math.inf
+        require_limit("time_limit", seconds)
         if problem and not self._is_about(problem):
             return "it is about another problem"
         if not self._intact:
             return "it was changed after it was written: its checksum does not match"
         try:
-            with until(time.monotonic() + deadline_after):
+            with clock.within(seconds):
                 return self._own_fault()
         except TimeoutError:
             raise CertificateError(
@@ -175,7 +187,7 @@ class Certificate:
         """Read the saved format. This checks the form alone; :meth:`verify` checks the claim."""
         seconds = CHECK_SECONDS + len(text) / BYTES_PER_SECOND
         try:
-            with until(time.monotonic() + seconds), interruptible():
+            with clock.within(seconds), interruptible():
                 proof, derivation, is_intact = certificates.loads(text)
         except TimeoutError:
             raise CertificateError(
@@ -322,7 +334,7 @@ class Certificate:
             return self
         with suppress(TimeoutError), limited(settings):
             if self._source is None:
-                return self._replacement.exact(bound, solver=solver, time_limit=settings.remaining)
+                return self._replacement.exact(bound, solver=solver, time_limit=clock.remaining())
             solved, claim = self._source
             if any(p.origin is Origin.IRRATIONAL for p in solved.model.program.polynomials):
                 raise CertificateError("the problem has irrational coefficients")
@@ -362,7 +374,7 @@ class Certificate:
         return f"Certificate({claim}{order}, exact={self.is_exact})"
 
 
-def is_identity(steps: Sequence[st.Step]) -> bool:
+def is_identity(steps: Sequence[st.Inference]) -> bool:
     """Tell whether a proof has a single case, in the given variables, that an identity ends."""
     others = (st.Split, st.Vanish, st.Lift, st.Critical)
     return bool(steps) and not any(isinstance(step, others) for step in steps)

@@ -8,12 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge.arithmetic import INF, Invalid, Number
-from polymoment.proofs.judge.bounds import Case
-from polymoment.proofs.judge.verify import masses, moment_bound
-from polymoment.proofs.narrowing import Chain, narrow
-from polymoment.proofs.numbers import below, rational
+from polymoment.algebra.rationals import INF, below, rational
+from polymoment.certify.narrowing import Chain, narrow
+from polymoment.errors import Invalid
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials.arithmetic import Number
+from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.verify import masses, moment_bound
 from polymoment.relaxations.solved import Solved
 
 

@@ -14,14 +14,21 @@ import sympy
 from polymoment import typeset
 from polymoment.algebra.bases import MONOMIALS, Basis
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import ONE, Block, Column, Form, inequality_block, localizing_block
+from polymoment.algebra.maps import (
+    CONSTANT,
+    Block,
+    Column,
+    Form,
+    inequality_block,
+    localizing_block,
+)
 from polymoment.algebra.monomials import monomials_up_to
 from polymoment.algebra.polynomial import UNIT, Polynomial, entries, half_degree
 from polymoment.algebra.symbolic import write_number
 from polymoment.assembly.build import Assembled
 from polymoment.errors import TooLargeError
-from polymoment.model.modelling import Model
 from polymoment.model.sequences import symbolic_matrix
+from polymoment.rewriting.modelling import Model
 
 #: A matrix with more rows takes gigabytes just to label.
 MAX_ROWS = 2_000_000
@@ -56,7 +63,7 @@ class LabelledMatrix:
     @property
     def multiplier(self) -> Any:
         """The constraint that is localized; None for an inequality between integrals."""
-        if self._block.owner == ONE:
+        if self._block.owner == CONSTANT:
             return None
         owner = self._block.owner
         rows = [[self._in_user_variables(f[owner]) for f in row] for row in self._block.generator]
@@ -64,7 +71,7 @@ class LabelledMatrix:
 
     def _moment(self, column: Column) -> Any:
         owner, monomial = column
-        if self._frame is None or owner == ONE:
+        if self._frame is None or owner == CONSTANT:
             return self._model.symbol(column)
         return linear(self._model, {owner: self._frame.to_user(Polynomial.monomial(monomial))})
 
@@ -134,7 +141,7 @@ def labelled(
     model: Model, block: Block, order: int, frame: Frame | None = None, basis: Basis = MONOMIALS
 ) -> LabelledMatrix:
     """Name a block."""
-    if block.owner == ONE:
+    if block.owner == CONSTANT:
         return LabelledMatrix(f"inequality {block.source}", block, model)
     letter = f"L_g{block.source}^({order})" if block.source else f"M_{order}"
     return LabelledMatrix(f"{letter}({model.names[block.owner]})", block, model, frame, basis)
@@ -163,8 +170,10 @@ def inequality_matrices(model: Model, order: int) -> list[LabelledMatrix]:
 def textbook_equalities(model: Model, order: int) -> Iterable[Any]:
     """Yield the equalities between integrals, and then L(h w) = 0 for the sets' equalities."""
     for form in model.symbolic.equalities:
-        left = linear(model, {owner: p for owner, p in form.items() if owner != ONE})
-        yield sympy.Eq(left, -linear(model, {ONE: form.get(ONE, UNIT.scaled(0))}), evaluate=False)
+        left = linear(model, {owner: p for owner, p in form.items() if owner != CONSTANT})
+        yield sympy.Eq(
+            left, -linear(model, {CONSTANT: form.get(CONSTANT, UNIT.scaled(0))}), evaluate=False
+        )
     for owner, region in enumerate(model.symbolic.regions):
         for h in region.equalities:
             for w in monomials_up_to(range(region.n), 2 * order - h.degree):

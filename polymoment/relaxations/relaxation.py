@@ -9,19 +9,19 @@ from typing import Any
 
 from polymoment import typeset
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import ONE
+from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.symbolic import parameters
 from polymoment.assembly.build import Assembled, assemble
 from polymoment.assembly.plan import BASES, SPARSITIES, Options
 from polymoment.assembly.sdp import SDP
 from polymoment.errors import InputError
-from polymoment.model.modelling import Model
 from polymoment.model.relations import PSD
 from polymoment.model.unknowns import Measure
 from polymoment.relaxations import inspection
 from polymoment.relaxations.inspection import LabelledMatrix, abridged, shorten
 from polymoment.relaxations.solution import Solution
 from polymoment.relaxations.solved import Solved
+from polymoment.rewriting.modelling import Model
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_integer
 from polymoment.solvers.sdpa import sdpa_text
 
@@ -151,7 +151,7 @@ class Relaxation:
         outer = inspection.inequality_matrices(self._model, self.order)
         return [
             outer[block.source - 1]
-            if block.owner == ONE
+            if block.owner == CONSTANT
             else inspection.labelled(
                 self._model,
                 block,

@@ -10,22 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from polymoment.algebra.monomials import Floats
-from polymoment.errors import InputError
-from polymoment.measures.rank import Flatness, RankRule
-from polymoment.measures.recovery import Recovery
-from polymoment.model.atomic import AtomicMeasure, accepted
-from polymoment.model.modelling import Model
-from polymoment.model.restoring import Restored
+from polymoment.algebra.arrays import Floats
+from polymoment.algebra.rationals import nearest
+from polymoment.atoms.rank import Flatness, RankRule
+from polymoment.atoms.recovery import Recovery
+from polymoment.errors import InputError, Invalid
+from polymoment.judge.polynomials import statements as st
+from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
 from polymoment.notebook import table_html
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge.arithmetic import Invalid
-from polymoment.proofs.numbers import nearest
 from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.claims import MomentClaim, prove
 from polymoment.relaxations.solved import Solved
+from polymoment.rewriting.acceptance import accepted
+from polymoment.rewriting.modelling import Model
+from polymoment.rewriting.restoring import Restored
 from polymoment.settings import TIME_LIMIT, limited, require_integer
 from polymoment.solvers.outcome import Outcome, SolverStatus
 from polymoment.solvers.threads import single_thread
@@ -174,7 +174,7 @@ class Solution:
             require_integer("extension_order", extension_order, solved.built.program.min_order)
         rng = np.random.default_rng(settings.seed)
         with suppress(TimeoutError), limited(settings), single_thread():
-            recovery = Recovery(solved.built, solved.y, rng, settings.deadline)
+            recovery = Recovery(solved.built, solved.y, rng)
             for fit in recovery.fits(extension_order, settings.solver, rule):
                 found = accepted(model, solved.frames, fit)
                 restored = found and Restored(model, found.measures, found.scalars)

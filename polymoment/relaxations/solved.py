@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,23 +10,24 @@ from functools import cached_property
 
 import numpy as np
 
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.rationals import rational
 from polymoment.assembly.build import Assembled
+from polymoment.atoms.extraction import MomentMatrices
+from polymoment.atoms.rank import Flatness, RankRule
+from polymoment.atoms.table import MomentTable, tables
+from polymoment.certify.duals import Dual, FactsByInequality, evidence, rounded
+from polymoment.certify.identities import exact_duals, inner_point
+from polymoment.certify.polish import factors_of, gram_sums, polish
 from polymoment.errors import InputError
-from polymoment.measures.extraction import MomentMatrices
-from polymoment.measures.rank import Flatness, RankRule
-from polymoment.measures.table import MomentTable, tables
-from polymoment.model.modelling import Model
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials.arithmetic import Number
 from polymoment.model.sequences import MomentSequence, added, computed
 from polymoment.model.unknowns import Measure
-from polymoment.proofs.duals import Dual, Facts, evidence, rounded
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge.arithmetic import Number
-from polymoment.proofs.numbers import rational
-from polymoment.proofs.polish import factors_of, gram_sums, polish
-from polymoment.proofs.rounding import exact_duals, inner_point
 from polymoment.reporting import Step, logger, sense_of
+from polymoment.rewriting.modelling import Model
 from polymoment.settings import Settings
 from polymoment.solvers.driver import solve_sdp
 from polymoment.solvers.outcome import Outcome, SolverStatus
@@ -54,7 +54,7 @@ class Solved:
     outcome: Outcome
     settings: Settings
     seconds: float
-    facts: Facts | None = None
+    facts: FactsByInequality | None = None
 
     @staticmethod
     def of(
@@ -62,16 +62,14 @@ class Solved:
         frames: tuple[Frame, ...],
         built: Assembled,
         settings: Settings,
-        facts: Facts | None = None,
+        facts: FactsByInequality | None = None,
     ) -> Solved:
         """Solve a relaxation."""
         logger.debug("solving order %d: %d moments", built.options.order, len(built.columns) - 1)
-        start, outcome = time.monotonic(), Outcome(SolverStatus.INFEASIBLE)
+        stopwatch, outcome = clock.Stopwatch(), Outcome(SolverStatus.INFEASIBLE)
         if built.echelon.conflict is None:
-            outcome = solve_sdp(
-                built.sdp, built.solver_needed or settings.solver, settings.deadline
-            )
-        return Solved(model, frames, built, outcome, settings, time.monotonic() - start, facts)
+            outcome = solve_sdp(built.sdp, built.solver_needed or settings.solver)
+        return Solved(model, frames, built, outcome, settings, stopwatch.seconds, facts)
 
     @property
     def value(self) -> float:
@@ -188,9 +186,7 @@ class Solved:
                 cost = (not self.is_ray) * built.sdp.cost
                 for target in [None] if self.is_ray else [None, targets[0]]:
                     with np.errstate(all="ignore"):
-                        factors = polish(
-                            built.sdp, cost, factors_of(duals), target, settings.deadline
-                        )
+                        factors = polish(built.sdp, cost, factors_of(duals), target)
                     yield from filter(None, [self._written(rounded(built, factors, self.is_ray))])
         for target in [None] if self.is_ray else filter(wanted, targets):
             yield from self.exact(None if target is None else rational(target), settings)
@@ -211,19 +207,17 @@ class Solved:
             tilted = cost - share * margin * masses
             sdp = replace(built.sdp, cost=tilted @ built.lift)
             if share > MARGINS[0] and not self.is_ray:
-                if (again := solve_sdp(sdp, settings.solver, settings.deadline).duals) is None:
+                if (again := solve_sdp(sdp, settings.solver).duals) is None:
                     return
                 factors = factors_of(again)
             elif sum(len(Z) ** 3 for Z in duals) <= MAX_POLISHED_ENTRIES:
                 with np.errstate(all="ignore"):
-                    factors = polish(sdp, sdp.cost, factors, None, settings.deadline)
+                    factors = polish(sdp, sdp.cost, factors, None)
             yield self._written(rounded(built, factors, self.is_ray, tilted))
 
     def exact(self, constant: Number | None, settings: Settings) -> Iterator[st.Multipliers]:
         """Yield identities without a residual for a bound, or for None, for infeasibility."""
-        grams = inner_point(
-            self.built, constant, self.built.solver_needed or settings.solver, settings.deadline
-        )
+        grams = inner_point(self.built, constant, self.built.solver_needed or settings.solver)
         for dual in () if grams is None else exact_duals(self.built, constant, grams):
             yield evidence(self.built, self.frames, dual, self.facts)
 

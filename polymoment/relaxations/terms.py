@@ -11,15 +11,14 @@ import numpy as np
 import sympy
 from flint import fmpq_mat
 
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import HIGH_DEGREE
-from polymoment.algebra.monomials import Floats, to_exponents
+from polymoment.algebra.monomials import to_exponents
 from polymoment.algebra.polynomial import Origin
+from polymoment.algebra.rationals import ONE, ZERO, nearest, rational
 from polymoment.algebra.squares import weighted_squares
-from polymoment.algebra.symbolic import Reader
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.judge.arithmetic import (
-    ONE,
-    ZERO,
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials.arithmetic import (
     Matrix,
     Number,
     Poly,
@@ -29,9 +28,10 @@ from polymoment.proofs.judge.arithmetic import (
     substitute,
     times,
 )
-from polymoment.proofs.judge.bounds import Case
-from polymoment.proofs.judge.squares import gram_matrix, sums_of_squares
-from polymoment.proofs.numbers import fraction, nearest, polynomial, rational
+from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.squares import gram_matrix, sums_of_squares
+from polymoment.judge.statement.stating import polynomial
+from polymoment.model.reader import Reader
 
 #: A given coefficient with a longer denominator was a float or an irrational number.
 TYPED_DENOMINATOR = 10**12
@@ -65,16 +65,16 @@ class Display:
         """The sums of squares; a product of facts counts as one of a constant."""
         products = self.identity.products
         constants = [st.Squares(facts, [(0, ())], st.Gram([c], [[ONE]])) for c, facts in products]
-        numbers: dict[tuple[int, ...], int] = {(k,): k + 1 for k in range(len(self.case.facts))}
+        numbers: dict[st.Facts, int] = {(k,): k + 1 for k in range(len(self.case.facts))}
         numbers[()] = 0
         return [
             SquaresTerm(numbers.setdefault(squares.facts, len(numbers)), squares, self)
             for squares in [*self.identity.squares, *constants]
         ]
 
-    def generator(self, facts: tuple[int, ...]) -> Matrix:
+    def generator(self, facts: st.Facts) -> Matrix:
         """Return the constraint that some facts make up."""
-        if len(facts) == 1 and facts[0] >= 0:
+        if len(facts) == 1 and isinstance(facts[0], int):
             return self.case.facts[facts[0]]
         return [[product(map(self.case.fact, facts))]]
 
@@ -209,7 +209,7 @@ class SquaresTerm:
             terms = list(zip(self.source.rows, v))
             parts = ({m: c for (side, m), c in terms if side == a and c} for a in range(order))
             q = [display.write(display.from_frame(part)) for part in parts]
-            found.append((sympy.Rational(fraction(w)), q[0] if order == 1 else sympy.Matrix(q)))
+            found.append((sympy.Rational(w), q[0] if order == 1 else sympy.Matrix(q)))
         return found
 
     @property

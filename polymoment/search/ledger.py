@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from polymoment import clock
+from polymoment.algebra.rationals import below
 from polymoment.errors import TooLargeError
+from polymoment.judge.polynomials import statements as st
 from polymoment.outward import between
-from polymoment.proofs.judge import statements as st
-from polymoment.proofs.numbers import below
 from polymoment.relaxations.claims import Claim, prove
 from polymoment.relaxations.solved import Solved
 from polymoment.reporting import Step, logger
@@ -71,6 +72,7 @@ class Ledger(ABC):
         self.rng, self.limit = np.random.default_rng(settings.seed), ""
         self.steps: list[Step] = []
         self.tried: list[str] = []
+        self.is_out_of_time = False
 
     @property
     def lower(self) -> float:
@@ -92,15 +94,10 @@ class Ledger(ABC):
             self.proof, self.source = proof, (solved, claim)
         return -math.inf if proof is None else below(proof.lower)
 
-    def check_time(self) -> None:
-        """Raise ``TimeoutError`` once the time for searching is up."""
-        if not self.settings.remaining:
-            raise TimeoutError
-
     def reason(self, state: str = "", remedies: Iterable[str] = ()) -> str:
         """Explain an undecided result: what is known, what was tried, and what was not."""
         orders = [step.order for step in self.steps if step.order]
-        if not self.settings.remaining:
+        if self.is_out_of_time:
             stop, remedy = f"the time limit of {self.settings.time_limit:g} s ran out", "time_limit"
         elif self.limit:
             stop, remedy = self.limit, ""
@@ -124,11 +121,17 @@ class Strategy(NamedTuple):
 
 def pursue(ledger: Ledger, subject: Any, strategies: Iterable[Strategy]) -> None:
     """Apply strategies to a subject in turn, until its ledger is settled or the time is up."""
-    with suppress(TimeoutError), limited(ledger.settings), single_thread():
+    with limited(ledger.settings):
+        _apply_in_turn(ledger, subject, strategies)
+        ledger.is_out_of_time = clock.is_up()
+
+
+def _apply_in_turn(ledger: Ledger, subject: Any, strategies: Iterable[Strategy]) -> None:
+    with suppress(TimeoutError), single_thread():
         for name, apply in strategies:
             if ledger.is_settled:
                 return
-            ledger.check_time()
+            clock.check_deadline()
             logger.debug("%s", name)
             ledger.tried.append(name)
             try:

@@ -27,7 +27,7 @@ def with_more_digits(ledger: Ledger, solve: Callable[[int], object]) -> bool:
     orders = {s.order for s in small} - {s.order for s in small if _is_settled(s)}
     if settings.solver is not None or not orders or not is_available(MULTIPRECISION):
         return False
-    ledger.settings = replace(settings, solver=MULTIPRECISION, time_limit=settings.remaining)
+    ledger.settings = replace(settings, solver=MULTIPRECISION)
     try:
         for order in sorted(orders):
             if not ledger.is_settled:

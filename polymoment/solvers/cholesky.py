@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
 from polymoment.clock import check_time
 from polymoment.solvers import sparse_lu
 from polymoment.solvers.threads import all_threads

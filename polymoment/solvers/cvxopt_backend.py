@@ -13,9 +13,10 @@ from typing import Any
 import cvxopt
 import numpy as np
 
-from polymoment.algebra.monomials import Floats
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
 from polymoment.assembly.sdp import SDP
-from polymoment.clock import check_time, until
+from polymoment.clock import check_time
 from polymoment.solvers.kkt import KKT, view
 from polymoment.solvers.openblas import prepare_cvxopt
 from polymoment.solvers.outcome import ACCEPTED_ACCURACY, Outcome, SolverStatus
@@ -36,8 +37,8 @@ class _Stop(Exception):
 class _Watch:
     """Keeps the best iterate, since the last ones often lose what the earlier ones had."""
 
-    def __init__(self, kkt: KKT, deadline: float) -> None:
-        self.kkt, self.deadline = kkt, deadline
+    def __init__(self, kkt: KKT) -> None:
+        self.kkt = kkt
         self.error, self.iteration, self.best_iteration = math.inf, 0, 0
         self.x: Floats | None = None
         self.z: Floats | None = None
@@ -49,7 +50,7 @@ class _Watch:
         if "pres" in state and "tau" in state:
             self._record(state)
         try:
-            with until(self.deadline):
+            with clock.within(clock.remaining()):
                 check_time()
                 return self.kkt.factor(W)
         except TimeoutError:
@@ -72,11 +73,11 @@ class _Watch:
             raise _Stop
 
 
-def solve(sdp: SDP, deadline: float, accuracy: float) -> Outcome:
+def solve(sdp: SDP, accuracy: float) -> Outcome:
     """Solve a scaled program."""
     prepare_cvxopt()
     kkt = KKT(sdp)
-    watch, message = _Watch(kkt, deadline), ""
+    watch, message = _Watch(kkt), ""
     options: dict[str, Any] = {"show_progress": False, "maxiters": MAX_ITERATIONS, "refinement": 1}
     options |= dict.fromkeys(("abstol", "reltol", "feastol"), accuracy)
     c, h = cvxopt.matrix(sdp.cost[1:]), cvxopt.matrix(kkt.h)

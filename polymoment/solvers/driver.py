@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from polymoment import clock
 from polymoment.assembly.sdp import SDP
 from polymoment.solvers import cholesky, cvxopt_backend
 from polymoment.solvers.outcome import TARGET_ACCURACY, Outcome, SolverStatus
@@ -23,12 +23,10 @@ TRIAL_STEPS, TRIAL_STEPS_PER_UNKNOWN = 300, 0.25
 FEWEST_ITERATIONS = 20
 
 
-def solve_sdp(
-    sdp: SDP, solver: str | None, deadline: float, accuracy: float = TARGET_ACCURACY
-) -> Outcome:
+def solve_sdp(sdp: SDP, solver: str | None, accuracy: float = TARGET_ACCURACY) -> Outcome:
     """Solve a program. A solver's failure is a status, never an exception."""
     name = choose(solver)
-    if time.monotonic() > deadline:
+    if clock.is_up():
         return Outcome(SolverStatus.TIME_LIMIT)
     if not (np.isfinite(sdp.cost).all() and np.isfinite(sdp.rows.data).all()):
         return Outcome(SolverStatus.FAILED, message="the coefficients overflow")
@@ -48,10 +46,10 @@ def solve_sdp(
     scaled = SDP(np.append(0.0, sdp.cost[1:] / weight), rows, sdp.labels)
     outcome = None
     if solver is None and name == "cvxopt" and accuracy >= TARGET_ACCURACY:
-        outcome = _first_order_trial(scaled, deadline, accuracy)
-    outcome = outcome or _run(scaled, name, deadline, accuracy)
+        outcome = _first_order_trial(scaled, accuracy)
+    outcome = outcome or _run(scaled, name, accuracy)
     if solver is None and name != "cvxopt" and outcome.status is SolverStatus.FAILED:
-        outcome = _run(scaled, "cvxopt", deadline, accuracy)
+        outcome = _run(scaled, "cvxopt", accuracy)
     point, duals = outcome.point, outcome.duals
     if not all(np.isfinite(a).all() for a in [*(duals or []), point] if a is not None):
         return Outcome(SolverStatus.FAILED, message=f"{name} returned numbers that are not finite")
@@ -60,7 +58,7 @@ def solve_sdp(
     return replace(outcome, point=None if point is None else point * units, duals=duals)
 
 
-def _first_order_trial(sdp: SDP, deadline: float, accuracy: float) -> Outcome | None:
+def _first_order_trial(sdp: SDP, accuracy: float) -> Outcome | None:
     """Where one block makes the Schur complement large and dense, give SCS a few steps.
 
     Its result is kept only if it is as good as an interior-point method's would be.
@@ -69,20 +67,18 @@ def _first_order_trial(sdp: SDP, deadline: float, accuracy: float) -> Outcome | 
         return None
     steps = max(TRIAL_STEPS, int(TRIAL_STEPS_PER_UNKNOWN * sdp.variables))
     # If an interior-point method could not finish in time, there is nothing to save the time for.
-    alone = FEWEST_ITERATIONS * cholesky.seconds(sdp.variables) > deadline - time.monotonic()
-    found = _run(sdp, "scs", deadline, accuracy, None if alone else steps)
+    alone = FEWEST_ITERATIONS * cholesky.seconds(sdp.variables) > clock.remaining()
+    found = _run(sdp, "scs", accuracy, None if alone else steps)
     is_solved = found.status is SolverStatus.OPTIMAL and found.is_central
     as_good = alone or is_solved
     return found if as_good or found.status is SolverStatus.TIME_LIMIT else None
 
 
-def _run(
-    sdp: SDP, name: str, deadline: float, accuracy: float, scs_steps: int | None = None
-) -> Outcome:
+def _run(sdp: SDP, name: str, accuracy: float, scs_steps: int | None = None) -> Outcome:
     """Call a solver, and turn a failure to load, to allocate or to compute into a status."""
     try:
         with single_thread():
-            return _call(sdp, name, deadline, accuracy, scs_steps)
+            return _call(sdp, name, accuracy, scs_steps)
     except TimeoutError:
         return Outcome(SolverStatus.TIME_LIMIT)
     except (ArithmeticError, ImportError, MemoryError, OSError, RuntimeError, ValueError) as error:
@@ -90,25 +86,25 @@ def _run(
         return Outcome(SolverStatus.FAILED, message=f"{name} failed with {cause}")
 
 
-def _call(sdp: SDP, name: str, deadline: float, accuracy: float, scs_steps: int | None) -> Outcome:
+def _call(sdp: SDP, name: str, accuracy: float, scs_steps: int | None) -> Outcome:
     if name == "scs":
         from polymoment.solvers import scs_backend
 
-        return scs_backend.solve(sdp, deadline, accuracy, scs_steps or scs_backend.MAX_ITERATIONS)
+        return scs_backend.solve(sdp, accuracy, scs_steps or scs_backend.MAX_ITERATIONS)
     if name == MULTIPRECISION:
         from polymoment.solvers import multiprecision
 
-        return multiprecision.solve(sdp, deadline)
+        return multiprecision.solve(sdp)
     if name in MOSEK:
         from polymoment.solvers import mosek_backend
 
-        return mosek_backend.solve(sdp, deadline, accuracy)
+        return mosek_backend.solve(sdp, accuracy)
     if name != "cvxopt":
         from polymoment.solvers import picos_backend
 
-        return picos_backend.solve(sdp, name, deadline, accuracy)
+        return picos_backend.solve(sdp, name, accuracy)
     with np.errstate(all="ignore"):
-        return cvxopt_backend.solve(sdp, deadline, accuracy)
+        return cvxopt_backend.solve(sdp, accuracy)
 
 
 def _without_unknowns(sdp: SDP, accuracy: float) -> Outcome:

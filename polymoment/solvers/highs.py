@@ -8,8 +8,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.monomials import Floats
-from polymoment.clock import check_time, remaining
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
+from polymoment.clock import check_time
 
 #: Ctrl-C is not seen while HiGHS runs, so it returns after so many steps, and goes on from there.
 STEPS_AT_ONCE = 2000
@@ -41,7 +42,7 @@ def run(highs: highspy.Highs) -> int:
     steps = 0
     for _ in range(MAX_RUNS):
         check_time()
-        highs.setOptionValue("time_limit", highs.getRunTime() + remaining())
+        highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining_with_grace())
         _run_once(highs)
         steps += max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
         if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:

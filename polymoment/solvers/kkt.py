@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
 from polymoment.assembly.sdp import SDP
 from polymoment.solvers.cholesky import factorize
 from polymoment.solvers.schur import Schur

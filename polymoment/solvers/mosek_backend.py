@@ -10,14 +10,14 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 
 import mosek
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from polymoment.algebra.monomials import Floats
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
 from polymoment.assembly.sdp import SDP
 from polymoment.clock import check_time
 from polymoment.signals import stoppable
@@ -37,16 +37,16 @@ TOLERANCES = (
 _INTERIOR = mosek.soltype.itr
 
 
-def solve(sdp: SDP, deadline: float, accuracy: float) -> Outcome:
+def solve(sdp: SDP, accuracy: float) -> Outcome:
     """Solve a scaled program."""
     stop = threading.Event()
     try:
         with mosek.Task() as task:
             _state(task, sdp)
-            _configure(task, deadline, accuracy)
+            _configure(task, accuracy)
             task.set_Progress(lambda _: int(stop.is_set()))
             stoppable(task.optimize, stop)
-            return _outcome(task, sdp, time.monotonic() > deadline)
+            return _outcome(task, sdp, clock.is_up())
     except mosek.MosekException as error:
         return Outcome(SolverStatus.FAILED, message=f"MOSEK stopped: {error}")
 
@@ -91,14 +91,14 @@ def _triplets(matrix: sparse.csr_array) -> tuple[NDArray[np.int32], NDArray[np.i
     return entries.row.astype(np.int32), entries.col.astype(np.int32), entries.data
 
 
-def _configure(task: mosek.Task, deadline: float, accuracy: float) -> None:
+def _configure(task: mosek.Task, accuracy: float) -> None:
     for tolerance in TOLERANCES:
         task.putdouparam(tolerance, accuracy)
     task.putintparam(mosek.iparam.intpnt_max_iterations, MAX_ITERATIONS)
     # A vertex would hide the other optimal atoms.
     task.putintparam(mosek.iparam.intpnt_basis, mosek.basindtype.never)
-    if math.isfinite(deadline):  # A negative time would mean no limit.
-        task.putdouparam(mosek.dparam.optimizer_max_time, max(deadline - time.monotonic(), 0.0))
+    if math.isfinite(clock.remaining()):  # A negative time would mean no limit.
+        task.putdouparam(mosek.dparam.optimizer_max_time, clock.remaining())
 
 
 def _outcome(task: mosek.Task, sdp: SDP, is_late: bool) -> Outcome:

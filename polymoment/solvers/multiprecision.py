@@ -12,12 +12,12 @@ import os
 import pickle
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
+from polymoment import clock
 from polymoment.assembly.sdp import SDP
 from polymoment.solvers.outcome import ACCEPTED_ACCURACY, Outcome, SolverStatus
 
@@ -25,10 +25,10 @@ from polymoment.solvers.outcome import ACCEPTED_ACCURACY, Outcome, SolverStatus
 DIVERGED = 1e15
 
 
-def solve(sdp: SDP, deadline: float) -> Outcome:
+def solve(sdp: SDP) -> Outcome:
     """Solve a scaled program."""
     F = sparse.csr_array(sdp.rows[sdp.entry_rows])
-    seconds = max(deadline - time.monotonic(), 0.0)
+    seconds = clock.remaining()
     program = F, sdp.cost[1:], tuple(map(len, sdp.labels))
     worker = Path(__file__).with_name("multiprecision_worker.py")
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
-from polymoment.algebra.monomials import Floats
+from polymoment.algebra.arrays import Floats
 
 #: The relative residuals and gap that solvers are asked for.
 TARGET_ACCURACY = 1e-9

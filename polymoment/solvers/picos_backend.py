@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from typing import Any
 
 import cvxopt
@@ -12,6 +11,7 @@ import picos
 from picos.expressions import AffineExpression
 from scipy import sparse
 
+from polymoment import clock
 from polymoment.assembly.sdp import SDP
 from polymoment.clock import check_time, interruptible
 from polymoment.solvers.outcome import Outcome, SolverStatus
@@ -63,12 +63,12 @@ def state(sdp: SDP, maximize: bool = False) -> tuple[Any, Any, list[Any]]:
     return problem, z, constraints
 
 
-def solve(sdp: SDP, solver: str, deadline: float, accuracy: float) -> Outcome:
+def solve(sdp: SDP, solver: str, accuracy: float) -> Outcome:
     """Solve a scaled program."""
     problem, z, constraints = state(sdp)
     options: dict[str, Any] = {"*_tol": accuracy, "max_iterations": MAX_ITERATIONS}
-    if math.isfinite(deadline):
-        options["timelimit"] = max(1, math.ceil(deadline - time.monotonic()))
+    if math.isfinite(clock.remaining()):
+        options["timelimit"] = max(1, math.ceil(clock.remaining()))
     try:
         with interruptible():  # These solvers are Python, and look at the time only between steps.
             found = problem.solve(solver=solver, primals=None, duals=None, verbosity=-1, **options)
@@ -86,6 +86,6 @@ def solve(sdp: SDP, solver: str, deadline: float, accuracy: float) -> Outcome:
         return Outcome(_CLAIMS[found.problemStatus], None, duals)
     if found.primalStatus == "optimal":
         return Outcome(SolverStatus.OPTIMAL, point, duals)
-    if time.monotonic() > deadline:
+    if clock.is_up():
         return Outcome(SolverStatus.TIME_LIMIT, point, duals)
     return Outcome(SolverStatus.FAILED if point is None else SolverStatus.INACCURATE, point, duals)

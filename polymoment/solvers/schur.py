@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.monomials import Floats, Ints
+from polymoment.algebra.arrays import Floats, Ints
 from polymoment.assembly.sdp import SDP
 from polymoment.clock import check_time
 

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import math
 import signal
-import time
 from typing import Any
 
 import numpy as np
 import scs
 from scipy import sparse
 
-from polymoment.algebra.monomials import Floats
+from polymoment import clock
+from polymoment.algebra.arrays import Floats
 from polymoment.assembly.sdp import SDP
 from polymoment.signals import keeping_ctrl_c
 from polymoment.solvers import cholesky
@@ -31,7 +31,7 @@ COMPLEMENTARY = 1e-6
 STEPS_UNWATCHED, EIGENVALUE_COST = 25, 10
 
 
-def solve(sdp: SDP, deadline: float, accuracy: float, iterations: int = MAX_ITERATIONS) -> Outcome:
+def solve(sdp: SDP, accuracy: float, iterations: int = MAX_ITERATIONS) -> Outcome:
     """Solve a scaled program."""
     packing = _Packing(sdp)
     rows = sparse.csc_matrix(sparse.diags_array(packing.weights) @ sdp.rows[packing.rows])
@@ -41,8 +41,8 @@ def solve(sdp: SDP, deadline: float, accuracy: float, iterations: int = MAX_ITER
     options |= dict.fromkeys(("eps_abs", "eps_rel"), TIGHTER * accuracy)
     solver = keeping_ctrl_c(lambda: scs.SCS(data, packing.cone, **options))
     # Its clock starts after its setup, and it must stop before its last look at that is too late.
-    deadline -= STEPS_UNWATCHED * EIGENVALUE_COST * sum(map(cholesky.seconds, packing.cone["s"]))
-    if (seconds := deadline - time.monotonic()) <= 0:
+    unwatched = STEPS_UNWATCHED * EIGENVALUE_COST * sum(map(cholesky.seconds, packing.cone["s"]))
+    if (seconds := clock.remaining() - unwatched) <= 0:
         return Outcome(SolverStatus.TIME_LIMIT)
     if math.isfinite(seconds):
         solver.update(time_limit_secs=seconds)
@@ -56,7 +56,7 @@ def solve(sdp: SDP, deadline: float, accuracy: float, iterations: int = MAX_ITER
         return Outcome(SolverStatus.INFEASIBLE, None, duals, count)
     if code == scs.UNBOUNDED:
         return Outcome(SolverStatus.UNBOUNDED, iterations=count)
-    late = time.monotonic() > deadline
+    late = clock.remaining() <= unwatched
     if code not in (scs.SOLVED, scs.SOLVED_INACCURATE):
         status = SolverStatus.TIME_LIMIT if late else SolverStatus.FAILED
         return Outcome(status, iterations=count, message=f"SCS stopped: {info['status']}")

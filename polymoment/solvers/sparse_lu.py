@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from polymoment.clock import check_time, remaining
+from polymoment import clock
+from polymoment.clock import check_time
 
 #: SuperLU's seconds for each multiplication, on a fast machine: it is better to be a little late
 #: than to refuse what would have been in time.
@@ -26,7 +27,9 @@ def factorize(matrix: sparse.csc_array, is_definite: bool = False) -> SuperLU:
     ``RuntimeError``.
     """
     check_time()
-    if SECONDS * matrix.shape[0] ** 3 / 3 > remaining():  # Else even dense factors are in time.
+    if (
+        SECONDS * matrix.shape[0] ** 3 / 3 > clock.remaining_with_grace()
+    ):  # Else even dense factors are in time.
         check_time(SECONDS * multiplications(matrix) * (1 if is_definite else PIVOTING))
     if is_definite:
         return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})

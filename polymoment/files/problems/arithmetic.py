@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from fractions import Fraction
 from functools import cmp_to_key
 
 from polymoment.algebra.monomials import Monomial, times
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial
+from polymoment.algebra.rationals import ZERO, Rational, rational
 from polymoment.errors import InputError
 from polymoment.files import limits
 from polymoment.files.numerals import not_a_number, parse_number
@@ -25,14 +25,14 @@ _BITS_PER_TERM, _LETTERS_PER_TERM = 256, 16
 _PARTS_PER_FUNCTION = 20
 
 
-def number(text: str) -> Fraction:
+def number(text: str) -> Rational:
     """Return the exact value of an integer or a decimal."""
     if not _SIGNED.fullmatch(text):
         raise InputError(f"{text!r:.40} is not a finite number")
     value = parse_number(text)
     if not isinstance(value, int | Decimal):
         raise not_a_number("a number", text)
-    return reals.checked(Fraction(value))
+    return reals.checked(rational(value))
 
 
 def check_degree(degree: int) -> None:
@@ -51,7 +51,7 @@ def constant_of(p: Polynomial, what: str) -> Real:
     """Return the value of a polynomial that must not depend on a variable."""
     if p.degree:
         raise InputError(f"{what} depends on a variable, so the problem is not polynomial")
-    return p.terms.get((), Fraction(0))
+    return p.terms.get((), ZERO)
 
 
 def renumbered(p: Polynomial, places: Mapping[int, int]) -> Polynomial:
@@ -87,7 +87,7 @@ class Arithmetic:
 
     def counted(self, value: Real) -> Real:
         """Return a constant, after charging the allowance for its parts if it is irrational."""
-        if not isinstance(value, Fraction):
+        if not isinstance(value, Rational):
             self._spend_parts(reals.size(value))
         return value
 
@@ -95,7 +95,7 @@ class Arithmetic:
         return reals.add(self.counted(a), self.counted(b))
 
     def _times(self, a: Real, b: Real) -> Real:
-        if not (isinstance(a, Fraction) and isinstance(b, Fraction)):
+        if not (isinstance(a, Rational) and isinstance(b, Rational)):
             self._spend_parts(reals.size(a) * reals.size(b))
         return reals.multiply(a, b)
 
@@ -107,7 +107,7 @@ class Arithmetic:
         for m, c in terms:
             total[m] = c = self._plus(total[m], c) if m in total else reals.checked(c)
             bits = 0
-            if isinstance(c, Fraction):
+            if isinstance(c, Rational):
                 bits = c.numerator.bit_length() + c.denominator.bit_length()
             self._spend(1 + bits // _BITS_PER_TERM + len(m) // _LETTERS_PER_TERM)
         return Polynomial({m: c for m, c in total.items() if c != 0}, origin)
@@ -156,7 +156,7 @@ class Arithmetic:
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
         """Raise to a whole nonnegative power, or a constant to any."""
         value = constant_of(exponent, "an exponent")
-        is_whole = isinstance(value, Fraction) and value.denominator == 1
+        is_whole = isinstance(value, Rational) and value.denominator == 1
         if base.degree and not (is_whole and value >= 0):
             raise InputError(f"the power {value!s:.40} is not polynomial")
         if not is_whole:
@@ -164,7 +164,7 @@ class Arithmetic:
             self._spend_parts(_PARTS_PER_FUNCTION * reals.size(radicand) * reals.size(value))
             origin = max(base.origin, exponent.origin)
             return Polynomial.constant(reals.power(radicand, value), origin)
-        count = abs(value.numerator)
+        count = abs(int(value))
         check_degree(count * base.degree)
         if count > limits.MAX_EXPONENT:
             raise InputError(f"an exponent is beyond the limit of {limits.MAX_EXPONENT}")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import rational
 from polymoment.errors import InputError
 from polymoment.files.problems.arithmetic import Arithmetic
 from polymoment.files.problems.gams_expressions import FUNCTIONS, TOKEN, Expressions
@@ -166,7 +166,7 @@ def _variable(symbol: Symbol, is_relaxed: bool, integer_upper: str | None) -> Va
     if symbol.type == "integer" and "up" not in symbol.bounds and integer_upper is None:
         variable.disputed_upper = _OLD_INTEGER_UPPER
     if symbol.type == "integer" and variable.upper is None and integer_upper == "1":
-        variable.upper = Fraction(_OLD_INTEGER_UPPER)
+        variable.upper = rational(_OLD_INTEGER_UPPER)
     return variable
 
 

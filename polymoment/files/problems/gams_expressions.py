@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from fractions import Fraction
 
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import Rational
 from polymoment.errors import InputError
 from polymoment.files import limits
 from polymoment.files.problems import reals
@@ -21,7 +21,7 @@ TOKEN = re.compile(
 )
 _POWER = ("**", "^")  # SparsePOP writes the second.
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_TWO = Polynomial.constant(Fraction(2))
+_TWO = Polynomial.constant(Rational(2))
 #: GAMS's name for each function of one constant, with ours.
 _OF_A_CONSTANT = {re.sub("^a(?=sin|cos|tan)", "arc", name): name for name in reals.FUNCTIONS}
 _POWERS = ("power", "rpower", "vcpower", "cvpower")

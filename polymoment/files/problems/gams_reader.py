@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from fractions import Fraction
 from typing import NamedTuple
 
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import Rational
 from polymoment.errors import InputError
 from polymoment.files.problems import reals
 from polymoment.files.problems.arithmetic import Arithmetic, check_variables, constant_of
@@ -243,4 +243,4 @@ def _set_attribute(symbol: Symbol, attribute: str, given: Polynomial | str) -> N
 
 
 def _is_within_unit_interval(value: Real | None) -> bool:
-    return value is not None and reals.sign(value) >= 0 >= reals.compare(value, Fraction(1))
+    return value is not None and reals.sign(value) >= 0 >= reals.compare(value, Rational(1))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.errors import InputError
 from polymoment.files.problems import reals
 from polymoment.files.problems.gams_text import Statement
@@ -15,11 +15,11 @@ from polymoment.files.reading import quote
 #: The default bounds of each type of variable.
 TYPES: dict[str, dict[str, Real | None]] = {
     "free": {"lo": None, "up": None},
-    "positive": {"lo": Fraction(0), "up": None},
-    "nonnegative": {"lo": Fraction(0), "up": None},
-    "negative": {"lo": None, "up": Fraction(0)},
-    "binary": {"lo": Fraction(0), "up": Fraction(1)},
-    "integer": {"lo": Fraction(0), "up": None},
+    "positive": {"lo": ZERO, "up": None},
+    "nonnegative": {"lo": ZERO, "up": None},
+    "negative": {"lo": None, "up": ZERO},
+    "binary": {"lo": ZERO, "up": Rational(1)},
+    "integer": {"lo": ZERO, "up": None},
 }
 #: The constants that GAMS knows. Its eps is a zero that is stored.
 _BUILT_IN = {"eps": Polynomial({}), "pi": Polynomial.constant(reals.PI)}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.files import limits
 from polymoment.files.problems import reals
 from polymoment.files.problems.reals import Real
@@ -16,7 +16,7 @@ from polymoment.files.reading import quote
 #: How often the linear constraints are passed over for the bounds that they imply.
 ROUNDS = 5
 
-Bounds = dict[int, list[Fraction | None]]
+Bounds = dict[int, list[Rational | None]]
 
 
 def bounded(
@@ -36,14 +36,14 @@ def bounded(
 
 
 def _is_rational_and_linear(p: Polynomial) -> bool:
-    return p.degree == 1 and all(isinstance(c, Fraction) for c in p.terms.values())
+    return p.degree == 1 and all(isinstance(c, Rational) for c in p.terms.values())
 
 
-def _rational_bounds(v: Variable) -> list[Fraction | None]:
+def _rational_bounds(v: Variable) -> list[Rational | None]:
     """Round an irrational bound to a whole one: inward for an integer, and else outward."""
 
-    def rational(bound: Real | None, upward: bool) -> Fraction | None:
-        if bound is None or isinstance(bound, Fraction):
+    def rational(bound: Real | None, upward: bool) -> Rational | None:
+        if bound is None or isinstance(bound, Rational):
             return bound
         return reals.ceil(bound) if upward else reals.floor(bound)
 
@@ -64,16 +64,16 @@ def _tighten(row: Polynomial, bounds: Bounds) -> None:
             bounds[i][side] = new
 
 
-def _outward(value: Fraction, upward: bool) -> Fraction:
+def _outward(value: Rational, upward: bool) -> Rational:
     """Round to a fixed grid, so that chains of bounds cannot grow long digits."""
     rounding = math.ceil if upward else math.floor
-    return Fraction(rounding(value * limits.MAX_INTEGER), limits.MAX_INTEGER)
+    return Rational(rounding(value * limits.MAX_INTEGER), limits.MAX_INTEGER)
 
 
-def _settled(v: Variable, bounds: list[Fraction | None], doubts: list[str]) -> Variable:
+def _settled(v: Variable, bounds: list[Rational | None], doubts: list[str]) -> Variable:
     lower, upper = bounds
     if v.is_integer and upper is not None:
-        upper = Fraction(math.floor(upper))
+        upper = rational(math.floor(upper))
     if v.disputed_upper is not None and (upper is None or upper > v.disputed_upper):
         doubts.append(
             f"{v.place}: the integer variable {quote(v.name)} is read without an upper bound, "
@@ -81,5 +81,5 @@ def _settled(v: Variable, bounds: list[Fraction | None], doubts: list[str]) -> V
         )
     if not v.is_integer:
         return v
-    first = None if lower is None else Fraction(math.ceil(lower))
+    first = None if lower is None else rational(math.ceil(lower))
     return replace(v, lower=first, upper=upper)

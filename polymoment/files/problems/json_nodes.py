@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
+from polymoment.algebra.rationals import Rational
 from polymoment.errors import InputError
 from polymoment.files.problems.arithmetic import number
 from polymoment.files.reading import line_at, quote
@@ -122,7 +122,7 @@ class Node:
             raise self.error(f"{what} must be a whole number from {least} to {most}, not {shown}")
         return int(match[1])
 
-    def rational(self) -> Fraction:
+    def rational(self) -> Rational:
         """Return a number, or a quotient as Julia writes it: ``{"num": 1, "den": 3}``."""
         if isinstance(self.value, dict) and set(self.keys()) == {"num", "den"}:
             top, bottom = (self[key].decimal() for key in ("num", "den"))
@@ -131,7 +131,7 @@ class Node:
             return top / bottom
         return self.decimal()
 
-    def decimal(self) -> Fraction:
+    def decimal(self) -> Rational:
         """Return a number that is written as an integer or a decimal."""
         if not isinstance(self.value, str):
             raise self.error("expected a real number")

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import ZERO, Rational, rational
 from polymoment.errors import InputError
 from polymoment.files.problems.arithmetic import Arithmetic, check_degree, check_variables, number
 from polymoment.files.problems.lp_names import Usage, check_names, has_hyphenated_names
@@ -34,18 +34,18 @@ _INFINITY = ("inf", "infinity")
 #: The end of a number such as 2e1, which could also be a variable after its coefficient.
 _EXPONENT = re.compile(r"[eE][0-9]+$")
 
-Terms = Iterator[tuple[Monomial, Fraction]]
+Terms = Iterator[tuple[Monomial, Rational]]
 
 
 class _Side(NamedTuple):
     """A relation, and the number on its right, which may be infinite."""
 
     relation: Relation
-    value: Fraction | float
+    value: Rational | float
 
-    def finite(self) -> Fraction | None:
+    def finite(self) -> Rational | None:
         """Return the number, or None if it is infinite and so says nothing."""
-        if isinstance(self.value, Fraction):
+        if isinstance(self.value, Rational):
             return self.value
         if self.relation != ("<=" if self.value > 0 else ">="):
             raise InputError(
@@ -148,7 +148,7 @@ class _Reader:
         """Return a variable's number. A new variable is nonnegative."""
         if name not in self.numbers:
             self.numbers[name] = len(self.numbers)
-            self.variables.append(Variable(name, f"line {self.tokens.last.line}", Fraction(0)))
+            self.variables.append(Variable(name, f"line {self.tokens.last.line}", ZERO))
         return self.numbers[name]
 
     def sign(self) -> int:
@@ -171,7 +171,7 @@ class _Reader:
             sign = self.sign()
 
     def bracket(self, sign: int, is_objective: bool) -> Terms:
-        terms, factor = list(self.terms(inside=True)), Fraction(sign)
+        terms, factor = list(self.terms(inside=True)), rational(sign)
         self.tokens.expect("]")
         if self.tokens.accept("/"):
             if number(self.tokens.require("number", "2")) != 2:
@@ -181,10 +181,10 @@ class _Reader:
             raise InputError("/ 2 must follow the objective's quadratic terms in [ ]")
         return ((m, c * factor) for m, c in terms)
 
-    def coefficient(self) -> tuple[Fraction, bool]:
+    def coefficient(self) -> tuple[Rational, bool]:
         """Pass a term's number, 1 if it is left out, and tell whether a variable must follow."""
         if self.tokens.peek().kind != "number":
-            return Fraction(1), True
+            return Rational(1), True
         token = self.tokens.take()
         if exponent := _EXPONENT.search(token.text):
             self.scientific.setdefault(exponent[0], token)
@@ -208,7 +208,7 @@ class _Reader:
         """Read a power of a variable, and add its letters to a word."""
         name = self.name()
         letter = self.number_of(name)
-        power = Fraction(1)
+        power = Rational(1)
         if self.tokens.accept("^", "**"):
             power = number(self.tokens.require("number", "a nonnegative whole power"))
         if power.denominator != 1:
@@ -221,7 +221,7 @@ class _Reader:
         text = self.tokens.require("relation", "a sign, <=, >= or =")
         return "<=" if "<" in text else ">=" if ">" in text else "="
 
-    def value(self) -> Fraction | float:
+    def value(self) -> Rational | float:
         sign = self.sign() or 1
         if self.tokens.accept(*_INFINITY):
             return sign * math.inf
@@ -339,8 +339,8 @@ class _Reader:
             self.doubts.append(
                 f"{v.place}: {quote(v.name)} is read as 0 or 1, though its bounds are wider"
             )
-        v.lower = max(Fraction(0), v.lower or Fraction(0))
-        v.upper = Fraction(1) if v.upper is None else min(Fraction(1), v.upper)
+        v.lower = max(ZERO, v.lower or ZERO)
+        v.upper = Rational(1) if v.upper is None else min(Rational(1), v.upper)
 
     def check_numbers(self) -> None:
         for name, token in self.scientific.items():

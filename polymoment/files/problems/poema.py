@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from fractions import Fraction
 
 from polymoment.algebra.constants import approximate
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import Rational
 from polymoment.files import limits
-from polymoment.files.constants import read_constant
 from polymoment.files.problems import poema_keys, reals
 from polymoment.files.problems.arithmetic import Arithmetic, check_degree, check_variables
 from polymoment.files.problems.json_nodes import Node
@@ -26,6 +25,7 @@ from polymoment.files.problems.statements import (
     themselves,
 )
 from polymoment.files.reading import quote
+from polymoment.judge.formats.constants import read_constant
 
 #: The significant digits that stand for an irrational coefficient among the terms.
 WRITTEN_DIGITS = 30
@@ -164,7 +164,7 @@ class _Reader:
             return written
         with formula.located():
             exact = self.arithmetic.counted(reals.checked(read_constant(formula.value)))
-            value = exact if isinstance(exact, Fraction) else approximate(exact)
+            value = exact if isinstance(exact, Rational) else approximate(exact)
         if abs(value - written) > abs(value) / 10 ** (WRITTEN_DIGITS - 1):
             raise node.error(f'this is not the constant that "{EXTRA}" has for it; was it edited?')
         return exact
@@ -229,7 +229,7 @@ class _Reader:
 
     def integrals(self, entry: Node, count: int) -> Integrals:
         """Read terms [coefficient, measure, ...]. A constant goes under the number ``count``."""
-        terms: dict[int, list[tuple[Monomial, Fraction]]] = {}
+        terms: dict[int, list[tuple[Monomial, Rational]]] = {}
         with entry.located():
             for term in entry["moments"]["terms"].items():
                 if len(parts := term.items()) < 2:

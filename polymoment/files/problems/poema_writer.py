@@ -6,14 +6,13 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from decimal import Context, Decimal, Inexact
-from fractions import Fraction
 
 from polymoment.algebra.constants import approximate
 from polymoment.algebra.monomials import graded
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import Rational
 from polymoment.algebra.region import Region
 from polymoment.files import limits
-from polymoment.files.constants import plain_constant
 from polymoment.files.problems.poema import WRITTEN_DIGITS
 from polymoment.files.problems.poema_keys import EXTRA
 from polymoment.files.problems.reals import Real
@@ -24,6 +23,7 @@ from polymoment.files.problems.statements import (
     Statement,
     themselves,
 )
+from polymoment.judge.formats.constants import plain_constant
 
 #: The format's own version.
 VERSION = "0.0.1"
@@ -74,7 +74,7 @@ def _irrational_terms(statement: PolynomialStatement) -> Iterator[str]:
     polynomials += [p for _, p in (*_conditions(statement.region), *statement.reported)]
     coefficients = (p.terms[m] for p in polynomials for m in sorted(p.terms, key=graded))
     for term, c in enumerate(coefficients, 1):
-        if not isinstance(c, Fraction):
+        if not isinstance(c, Rational):
             yield json.dumps({"term": term, "value": plain_constant(c)})
 
 
@@ -121,13 +121,15 @@ def _body(parts: dict[int | None, Polynomial]) -> str:
 
 
 def _coefficient(c: Real) -> str:
-    if not isinstance(c, Fraction):
+    if not isinstance(c, Rational):
         near = approximate(c)
-        return f"{Context(prec=WRITTEN_DIGITS).divide(near.numerator, near.denominator):e}"
+        return (
+            f"{Context(prec=WRITTEN_DIGITS).divide(int(near.numerator), int(near.denominator)):e}"
+        )
     if c.denominator == 1:
         return str(c) if abs(c) < _INT64 else f"{c}.0"
     exactly = Context(prec=limits.MAX_COEFFICIENT_DIGITS, traps=[Inexact])
     try:
-        return str(exactly.divide(Decimal(c.numerator), Decimal(c.denominator)))
+        return str(exactly.divide(Decimal(int(c.numerator)), Decimal(int(c.denominator))))
     except Inexact:
-        return f'{{"num": {c.numerator}, "den": {c.denominator}}}'
+        return f'{{"num": {int(c.numerator)}, "den": {int(c.denominator)}}}'

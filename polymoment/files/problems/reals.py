@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import TypeAlias
 
@@ -18,11 +17,12 @@ from flint import fmpz
 from sympy.core.evalf import PrecisionExhausted
 
 from polymoment.algebra.constants import approximate
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.errors import InputError
 from polymoment.files import limits
-from polymoment.files.constants import DIGITS, Decimal
+from polymoment.judge.formats.constants import DIGITS, Decimal
 
-Real: TypeAlias = Fraction | sympy.Expr
+Real: TypeAlias = Rational | sympy.Expr
 
 PI: Real = sympy.pi
 #: The functions of one argument that :func:`apply` knows.
@@ -41,17 +41,17 @@ _CANCELLING_DIGITS = 60
 _DEEPEST = 4
 #: The characters that are kept of the formula of a constant that is known by its digits.
 _TEXT_LENGTH = 200
-_ZERO, _ONE = Fraction(0), Fraction(1)
+_ZERO, _ONE = Rational(0), Rational(1)
 
 
 def checked(value: Real) -> Real:
     """Return a real constant within the limits, as a fraction if it is rational."""
-    if isinstance(value, Fraction):
+    if isinstance(value, Rational):
         if abs(value.numerator) >= _TOO_LONG or value.denominator >= _TOO_LONG:
             raise _too_long()
         return value
     if value.is_Rational:
-        return checked(Fraction(value.p, value.q))
+        return checked(rational(value))
     is_long = max(size(value), _expanded_terms(value)) > limits.MAX_CONSTANT_PARTS
     if is_long or _depth(value) > _DEEPEST:
         return _by_digits(value)
@@ -85,13 +85,13 @@ def _check_value(value: sympy.Expr) -> None:
         raise InputError(f"the constant {value!s:.60} cannot be told from zero; simplify it")
     if not rough.is_Float:
         raise InputError(f"the constant {value!s:.60} is not a finite real number")
-    if not Fraction(1, _TOO_LONG) < abs(rough) < _TOO_LONG:
+    if not Rational(1, _TOO_LONG) < abs(rough) < _TOO_LONG:
         raise _too_long()
 
 
 def size(value: Real) -> int:
     """Count the parts of a formula, and a long number once for each 64 bits."""
-    if isinstance(value, Fraction | sympy.Rational):
+    if isinstance(value, Rational | sympy.Rational):
         return 1 + (value.numerator.bit_length() + value.denominator.bit_length()) // 64
     return 1 + sum(map(size, value.args))
 
@@ -120,7 +120,7 @@ def add(a: Real, b: Real) -> Real:
 
 def multiply(a: Real, b: Real) -> Real:
     """Return a b, multiplied out, so that equal terms meet and cancel."""
-    if isinstance(a, Fraction) and isinstance(b, Fraction):
+    if isinstance(a, Rational) and isinstance(b, Rational):
         return checked(a * b)
     left, right = (sympy.Add.make_args(sympy.sympify(factor)) for factor in (a, b))
     if len(left) * len(right) > limits.MAX_CONSTANT_PARTS:
@@ -137,7 +137,7 @@ def reciprocal(a: Real) -> Real:
 
 def sign(a: Real) -> int:
     """Return -1, 0 or 1."""
-    value = a if isinstance(a, Fraction) else approximate(a)
+    value = a if isinstance(a, Rational) else approximate(a)
     return (value > 0) - (value < 0)
 
 
@@ -146,15 +146,15 @@ def compare(a: Real, b: Real) -> int:
     return sign(add(a, -b))
 
 
-def floor(a: Real) -> Fraction:
+def floor(a: Real) -> Rational:
     """Return the largest integer that is at most a."""
-    if isinstance(a, Fraction):
-        return Fraction(math.floor(a))
-    nearest = Fraction(round(approximate(a, limits.MAX_COEFFICIENT_DIGITS + 1)))
+    if isinstance(a, Rational):
+        return rational(math.floor(a))
+    nearest = rational(round(approximate(a, limits.MAX_COEFFICIENT_DIGITS + 1)))
     return nearest if compare(a, nearest) >= 0 else nearest - 1
 
 
-def ceil(a: Real) -> Fraction:
+def ceil(a: Real) -> Rational:
     """Return the least integer that is at least a."""
     return -floor(-a)
 
@@ -162,8 +162,8 @@ def ceil(a: Real) -> Fraction:
 def power(base: Real, exponent: Real) -> Real:
     """Return base**exponent, for an exponent that is not whole.
 
-    >>> power(Fraction(8), Fraction(1, 2)), power(Fraction(1, 8), Fraction(2, 3))
-    (2*sqrt(2), Fraction(1, 4))
+    >>> power(Rational(8), Rational(1, 2)), power(Rational(1, 8), Rational(2, 3))
+    (2*sqrt(2), 1/4)
     """
     if base == 0 and sign(exponent) > 0:
         return _ZERO
@@ -188,8 +188,8 @@ def power(base: Real, exponent: Real) -> Real:
 def apply(name: str, argument: Real) -> Real:
     """Return the value of one of ``FUNCTIONS``.
 
-    >>> apply("sin", PI / 6), apply("log10", Fraction(1000)), apply("exp", apply("log", PI))
-    (Fraction(1, 2), Fraction(3, 1), pi)
+    >>> apply("sin", PI / 6), apply("log10", Rational(1000)), apply("exp", apply("log", PI))
+    (1/2, 3, pi)
     """
     if name in _SPECIAL:
         return _SPECIAL[name](argument)
@@ -216,17 +216,17 @@ def _logarithm(argument: Real) -> Real:
 
 
 def _logarithm_to(base: int, argument: Real) -> Real:
-    top, bottom = _logarithm(argument), _logarithm(Fraction(base))
+    top, bottom = _logarithm(argument), _logarithm(rational(base))
     if top == 0:
         return _ZERO
     ratio = round(approximate(top) / approximate(bottom))
-    if top == multiply(Fraction(ratio), bottom):
-        return Fraction(ratio)
+    if top == multiply(rational(ratio), bottom):
+        return rational(ratio)
     return multiply(top, reciprocal(bottom))
 
 
 _SPECIAL: dict[str, Callable[[Real], Real]] = {
-    "sqrt": lambda a: power(a, Fraction(1, 2)),
+    "sqrt": lambda a: power(a, Rational(1, 2)),
     "exp": _exponential,
     "log": _logarithm,
     "log2": lambda a: _logarithm_to(2, a),

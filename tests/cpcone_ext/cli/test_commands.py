@@ -15,7 +15,7 @@ from evidence import claim, witness
 from matrices import CIRCULANT, EXAMPLE_5_1, EXAMPLE_5_3, HORN, check_factor
 
 from cpcone_ext.cli import main
-from cpcone_ext.proofs import storage
+from polymoment.judge.formats import orthant as storage
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ from scipy.linalg import block_diag, circulant
 
 import cpcone_ext as cp
 import polymoment as pm
-from cpcone_ext.matrices.graphs import maximal_cliques
+from polymoment.orthant.graphs import maximal_cliques
 
 SEEDS = st.integers(0, 10**6)
 CENTRE = np.eye(5, dtype=int) + 1

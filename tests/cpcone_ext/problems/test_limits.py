@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_info
 
 import cpcone_ext as cp
 import polymoment as pm
-from cpcone_ext.matrices import cost
-from cpcone_ext.search.inquiry import Inquiry
+from polymoment.orthant import cost
+from polymoment.orthant.ledger import Inquiry
 
 TICK = 0.01
 SQUARE = np.random.default_rng(0).integers(-9, 10, (15, 15)).astype(object)

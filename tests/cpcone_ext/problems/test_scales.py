@@ -10,11 +10,11 @@ from matrices import EXAMPLE_5_1
 import cpcone_ext as cp
 import polymoment as pm
 from cpcone_ext.matrices.matrix import as_matrix
-from cpcone_ext.matrices.scaling import Scaled
-from cpcone_ext.proofs.witness import Witness
-from cpcone_ext.search.factors.slack import Factor
-from cpcone_ext.search.inquiry import Inquiry
-from cpcone_ext.search.lagrangian import Lagrangian
+from polymoment.orthant.factors.slack import Factor
+from polymoment.orthant.lagrangian import Lagrangian
+from polymoment.orthant.ledger import Inquiry
+from polymoment.orthant.scaling import Scaled
+from polymoment.orthant.witnesses.witness import Witness
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from polymoment.algebra.bases import Basis, SeriesMap, series_of
 from polymoment.algebra.families import chebyshev, orthonormal
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.symbolic import Reader
-from polymoment.proofs.judge.arithmetic import INF, least_by_cosines
+from polymoment.algebra.rationals import INF
+from polymoment.judge.polynomials.arithmetic import least_by_cosines
+from polymoment.model.reader import Reader
 
 x, y = sympy.symbols("x y")
 LAGUERRE = orthonormal([int(sympy.factorial(k)) for k in range(13)])

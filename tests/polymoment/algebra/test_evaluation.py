@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 from polymoment.algebra.evaluation import PolynomialMap
-from polymoment.algebra.symbolic import Reader
+from polymoment.model.reader import Reader
 
 
 def test_the_hessian_is_sympys():

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpcone_ext import load_matrix
-from cpcone_ext.matrices.matrix import SymmetricMatrix
 from polymoment import InputError
+from polymoment.orthant.matrix import SymmetricMatrix
 
 WHOLE = [[4, -1, 2], [-1, 5, 3], [2, 3, 6]]
 HALVES = [[Fraction(3, 2), Fraction(-1, 4)], [Fraction(-1, 4), 1200]]

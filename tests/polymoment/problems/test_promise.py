@@ -12,7 +12,7 @@ from polynomials import PLANE, x, y
 from sympy import Eq, Rational
 
 import polymoment as pm
-from polymoment.search.branching.simplex import Simplex
+from polymoment.search.minimize.branching.simplex import Simplex
 from polymoment.solvers import cvxopt_backend
 
 SEEDS = st.integers(0, 10**6)

@@ -22,7 +22,7 @@ import polymoment as pm
 from polymoment import clock
 from polymoment.algebra.evaluation import PolynomialMap
 from polymoment.algebra.polynomial import UNIT, Polynomial
-from polymoment.measures import ipopt
+from polymoment.local import ipopt
 from polymoment.signals import import_whole
 from polymoment.solvers import highs, openblas, registry, sparse_lu
 

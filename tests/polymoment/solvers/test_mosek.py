@@ -122,11 +122,11 @@ def test_each_ray_keeps_its_meaning(tasks):
 def test_blocks_of_size_one_alone(tasks):
     interval = sparse.csr_array([[-1.0, 1.0], [3.0, -1.0]])
     sdp = SDP(np.array([0.0, -1.0]), interval, [np.zeros((1, 1), dtype=int)] * 2)
-    assert driver.solve_sdp(sdp, "mosek", math.inf).point == pytest.approx([1, 3])
+    assert driver.solve_sdp(sdp, "mosek").point == pytest.approx([1, 3])
 
 
 def test_exact_rounding_asks_for_a_tolerance_that_is_accepted(tasks):
     certificate = pm.relaxation(x + y, DISC).solve(solver="mosek").certificate.exact()
     assert isinstance(certificate.bound, sympy.Rational) and certificate.verify()
-    assert driver.solve_sdp(pm.relaxation(x, DISC)._built.sdp, "mosek", math.inf, 1e-12).duals
+    assert driver.solve_sdp(pm.relaxation(x, DISC)._built.sdp, "mosek", 1e-12).duals
     assert tasks[-1][1] == 1e-12

@@ -1,11 +1,11 @@
 """Objective variables and integer variables."""
 
-from fractions import Fraction
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from problem_files import expected, read, read_anyway, stated
+
+from polymoment.algebra.rationals import Rational
 
 
 @pytest.mark.parametrize(
@@ -43,8 +43,8 @@ def test_exactly_the_whole_numbers_between_the_bounds_are_feasible(start, width,
             and all(g([k]) >= 0 for ((g,),) in core.region.inequalities)
         )
 
-    halves = [shift + Fraction(k, 2) for k in range(start - 2, start + width + 3)]
-    whole = [k for k in halves if k.denominator == 1 and lower <= k <= upper]
+    halves = [shift + Rational(k, 2) for k in range(start - 2, start + width + 3)]
+    whole = [k for k in halves if k.denominator == 1 and lower <= float(k) <= upper]
     assert list(filter(is_feasible, halves)) == whole
 
 

@@ -1,7 +1,5 @@
 """The JSON format of the POEMA database."""
 
-from fractions import Fraction
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,6 +17,7 @@ from problem_files import (
 
 from polymoment import Problem
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.files.problems.statements import (
     Constraint,
     MomentStatement,
@@ -175,8 +174,8 @@ def test_any_edit_gives_a_problem_or_our_error(text):
     assert_problem_or_error(text, "poema")
 
 
-scales = st.sampled_from([1, 10**30, Fraction(1, 10**30), Fraction(1, 2**2000)])
-coefficients = st.builds(Fraction.__mul__, st.fractions().filter(bool), scales)
+scales = st.sampled_from([1, 10**30, Rational(1, 10**30), Rational(1, 2**2000)])
+coefficients = st.builds(Rational.__mul__, st.fractions().filter(bool).map(rational), scales)
 words = st.lists(st.integers(0, 1), max_size=4).map(sorted).map(tuple)
 polynomials = st.dictionaries(words, coefficients, min_size=1, max_size=3).map(Polynomial)
 regions = st.lists(st.builds(Constraint, polynomials, st.booleans()), max_size=3).map(

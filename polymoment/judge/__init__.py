@@ -1,0 +1,1 @@
+"""All that a referee reads. Nothing here searches."""

@@ -1,0 +1,167 @@
+"""Predict the time of each step of a verification before the step is taken.
+
+A short file can ask for endless work: a high level, a long number that is multiplied into every
+entry, many large parts. flint can be neither interrupted nor refused memory, so the verifier
+announces each step here, with the sizes of its actual numbers. Nothing here can make a proof pass.
+
+The seconds were fitted on an AMD EPYC core, and err high for long numbers. They are computed and
+not measured, so a file gets the same answer on every machine. Each prediction also covers the
+step's memory, at about 100 MB a second.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Iterator, Sized
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from flint import fmpz
+
+from polymoment.algebra.rationals import Rational
+from polymoment.clock import check_time
+from polymoment.errors import CertificateError
+
+#: A file may ask for so many seconds, and so many more for each byte. Our own certificates take
+#: under half of that.
+BASE_SECONDS, BYTE_SECONDS = 4.0, 4e-6
+#: Predictions can be this many times too high, which a call's time limit should not pay for.
+CAUTION = 4
+#: The bits of a machine word. Arithmetic on w words takes a time in proportion to w^1.5 or less.
+WORD = 64
+#: Announcing a step; one pass through a loop of Python; one through a loop of flint.
+CALL, PYTHON, COMPILED = 4e-6, 6e-7, 6e-8
+#: Per w^1.5: an operation on fractions, which takes their gcd; a product of integers; one such
+#: product inside a product of matrices.
+FRACTION, INTEGER, BATCHED = 1.5e-7, 6e-9, 1.5e-9
+
+
+@dataclass
+class _Allowance:
+    """The seconds that a file may ask for, and those that it has asked for."""
+
+    seconds: float
+    spent: float = 0.0
+
+
+_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+
+
+def allowed_seconds(size: int) -> float:
+    """Return the predicted time that a file of so many bytes may ask for."""
+    return BASE_SECONDS + BYTE_SECONDS * size
+
+
+@contextmanager
+def allowing(seconds: float) -> Iterator[None]:
+    """Raise ``CertificateError`` inside the block, before a step that would exceed the seconds."""
+    token = _allowance.set(_Allowance(seconds))
+    try:
+        yield
+    finally:
+        _allowance.reset(token)
+
+
+def _spend(seconds: float) -> None:
+    """Charge a step to the allowance, and to the time limit of any running call."""
+    check_time(seconds / CAUTION)
+    allowance = _allowance.get()
+    if allowance is None:
+        return
+    allowance.spent += CALL + seconds
+    if allowance.spent > allowance.seconds:
+        raise CertificateError(
+            f"the certificate is refused: checking it is predicted to take {allowance.spent:.3g} s "
+            f"or more, and the limit for a file of its size is {allowance.seconds:.3g} s. "
+            "If you trust its source, raise effort"
+        )
+
+
+def height(numbers: Iterable[Rational | fmpz]) -> int:
+    """Return the bits of the longest numerator or denominator."""
+    return max([number.height_bits() for number in numbers], default=0)
+
+
+def loop(count: int) -> None:
+    """Announce so many passes through a loop of Python, on short numbers."""
+    _spend(count * PYTHON)
+
+
+def pairs(row: Sized) -> None:
+    """Announce comparing and sorting out the entries of a row."""
+    loop(2 * len(row))
+
+
+def operations(count: int, bits: int, other_bits: int) -> None:
+    """Announce so many operations, each on two fractions of the given heights."""
+    longer = max(bits, other_bits) / WORD
+    shorter = min(bits, other_bits) / WORD
+    _spend(count * (PYTHON + FRACTION * longer * math.sqrt(1 + shorter)))
+
+
+def step(order: int) -> None:
+    """Announce a step of a tree, apart from its arithmetic."""
+    _spend(CALL + order * COMPILED)
+
+
+def combination(factors: Collection[int], length: int, bits: int) -> None:
+    """Announce a sum of multiples of rows of integers, which have the given length and height."""
+    words = (bits + max(map(int.bit_length, factors), default=0)) / WORD
+    entries = length * (COMPILED + INTEGER * words**1.5)
+    _spend(len(factors) * (CALL + entries) + length * PYTHON / 3)
+
+
+def product(rows: int, inner: int, columns: int, bits: int) -> None:
+    """Announce a product of two integer matrices, whose entries' products have so many bits."""
+    words = bits / WORD
+    multiplying = rows * inner * columns * BATCHED * (1 + words**1.5)
+    converting = (rows + columns) * inner * PYTHON + rows * columns * (PYTHON + FRACTION * words)
+    _spend(multiplying + converting)
+
+
+def modular_rank(order: int, bits: int) -> None:
+    """Announce the elimination of an integer matrix modulo a prime."""
+    _spend(order**2 * (PYTHON + order * BATCHED + INTEGER * bits / WORD))
+
+
+def determinant(order: int, bits: int) -> None:
+    """Announce the determinant of a small integer matrix."""
+    words = order * bits / WORD
+    _spend(order**2 * PYTHON / 3 + order**3 * BATCHED * (8 + words**1.5))
+
+
+def small_solution(order: int, bits: int) -> None:
+    """Announce one small linear system in integers: an elimination, and a gcd for each unknown."""
+    determinant(order, bits)
+    operations(2 * order, order * bits, order * bits)
+
+
+def solution(order: int, columns: int, bits: int) -> None:
+    """Announce a linear system in integers, solved by Dixon's lifting one word at a time."""
+    words = order * (bits + math.log2(1 + order) / 2) / WORD  # Hadamard's bound.
+    lifting = 2 * INTEGER * words * (order + words)
+    entries = order * columns * (PYTHON + lifting + 3 * FRACTION * words**1.5)
+    _spend(entries + order**2 * (PYTHON + order * BATCHED + INTEGER * (bits / WORD) ** 2))
+
+
+def monomials(count: int, degree: int) -> None:
+    """Announce so many monomials, each of which is sorted and kept."""
+    _spend(count * PYTHON * (2 + degree / 6))
+
+
+def expansion(variables: int, level: int) -> None:
+    """Announce the monomials of a dense quadratic form, times the variables' sum so many times."""
+    monomials(variables**2, 2)
+    for degree in range(2, 2 + level):
+        monomials(variables * math.comb(variables + degree - 1, degree), degree + 1)
+
+
+def square(times: Sized, basis: Collection[Sized]) -> None:
+    """Announce the monomials of a square on a basis, times one more monomial."""
+    monomials(len(basis) ** 2, len(times) + 2 * max(map(len, basis)))
+
+
+def intersection(rows: Sized, sets: Iterable[Sized]) -> None:
+    """Announce picking some sets, one at most for each row, and intersecting them."""
+    _spend(len(rows) * PYTHON + sum(map(len, sets)) * COMPILED)

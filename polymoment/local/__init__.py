@@ -1,0 +1,1 @@
+"""Local minimisation, in floats. What it finds is only a proposal."""

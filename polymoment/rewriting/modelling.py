@@ -1,0 +1,189 @@
+"""A moment problem as the searches see it: a polynomial program, with the user's names."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from polymoment.algebra.frame import Frame
+from polymoment.algebra.maps import CONSTANT, Column
+from polymoment.algebra.polynomial import Origin
+from polymoment.algebra.program import Program
+from polymoment.algebra.rationals import rational
+from polymoment.algebra.spread import frame_from_moments
+from polymoment.algebra.symbolic import brief, numeric, parameters
+from polymoment.errors import InputError
+from polymoment.judge.derivation.derivation import (
+    Derivation,
+    Part,
+    cover,
+    moments,
+    over_parts,
+    program_of,
+)
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.statement.checking import Checker
+from polymoment.judge.statement.problems import OverMeasures
+from polymoment.model.rewritten import RewrittenSet
+from polymoment.model.sequences import moment_symbol
+from polymoment.model.unknowns import Measure, lifted
+from polymoment.rewriting.equations import Test, Tester
+
+
+@dataclass(frozen=True)
+class Posed:
+    """A statement about measures, with the user's objects for its unknowns and its equations."""
+
+    statement: OverMeasures
+    measures: Sequence[Measure]
+    scalars: Sequence[Any] = ()
+    equations: Sequence[Any] = ()
+
+    @cached_property
+    def checkers(self) -> list[Checker]:
+        """For each measure, what evaluates its domain and its integrands."""
+        return list(map(Checker, self.statement.domains))
+
+    @cached_property
+    def testers(self) -> list[Tester]:
+        """For each equation between measures, what chooses its test polynomials."""
+        sets = [measure.rewritten for measure in self.model.measures]
+        pairs = zip(self.equations, self.statement.equations)
+        return [Tester(written, equation, sets) for written, equation in pairs]
+
+    @cached_property
+    def model(self) -> Model:
+        """The polynomial problem with one measure for each of the user's."""
+        return self._rewritten(by_pieces=False)
+
+    @cached_property
+    def model_by_pieces(self) -> Model:
+        """The one with a measure for each piece. Raises ``TooLargeError`` if there are too many."""
+        return self._rewritten(by_pieces=True)
+
+    def _rewritten(self, by_pieces: bool) -> Model:
+        measures, parts = [], []
+        for source, piece in cover(self.statement, by_pieces):
+            rewritten = RewrittenSet.of(self.measures[source].set, piece.domain).with_gaps()
+            measures.append(lifted(self.measures[source], rewritten))
+            parts.append(Part(source, piece, rewritten.lifting))
+        program, sign = program_of(self.statement, parts), self.statement.sign
+        return Model(tuple(measures), tuple(self.scalars), program, sign, self, parts, by_pieces)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A program together with the user's names for its parts.
+
+    The program always minimises; ``sign`` is -1 if the user maximises.
+
+    Attributes
+    ----------
+    origin
+        The problem that it was rewritten from; None for one that a search has set up for itself.
+    parts
+        For each measure, the one of the statement that it is, or that it is a piece of.
+    tests
+        For each equation between measures, the tests that have entered the program :meth:`at` an
+        order.
+    """
+
+    measures: tuple[Measure, ...]
+    scalars: tuple[Any, ...]
+    symbolic: Program
+    sign: int = 1
+    origin: Posed | None = None
+    parts: Sequence[Part] = ()
+    by_pieces: bool = False
+    tests: Sequence[Sequence[Test]] = ()
+
+    @property
+    def posed(self) -> Posed:
+        """The user's problem, for a model that has one."""
+        assert self.origin is not None
+        return self.origin
+
+    @property
+    def equations(self) -> Sequence[Tester]:
+        """The equations between measures."""
+        return self.origin.testers if self.origin else ()
+
+    def at(self, order: int) -> Model:
+        """Add the equalities that the equations between measures give at an order."""
+        if not self.equations:
+            return self
+        tests = [list(equation.tests(order)) for equation in self.equations]
+        forms = [over_parts(test.form, self.parts) for own in tests for test in own]
+        given = self.symbolic.equalities
+        program = replace(self.symbolic, equalities=(*given, *forms), tested=len(forms))
+        return replace(self, symbolic=program, tests=tests)
+
+    @cached_property
+    def program(self) -> Program:
+        """The program with numbers for coefficients."""
+        regions = (measure.set.core.region for measure in self.measures)
+        return self.symbolic.mapped(lambda _, p: numeric(p), regions)
+
+    @cached_property
+    def problem(self) -> st.Moments:
+        """The problem as the judge sees it."""
+        liftings = [measure.rewritten.lifting for measure in self.measures]
+        return moments(self.symbolic, liftings, [t.name for t in self.scalars], self.sign)
+
+    @property
+    def derivation(self) -> Derivation:
+        """How that problem follows from the user's statement."""
+        presolves = [measure.rewritten.rules for measure in self.measures]
+        tests = [[test.polynomial for test in own] for own in self.tests]
+        return Derivation(self.posed.statement, presolves, by_pieces=self.by_pieces, tests=tests)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The measures' names, numbered where they would clash."""
+        names = [measure.name for measure in self.measures]
+        return [f"{v}{k + 1}" if names.count(v) > 1 else v for k, v in enumerate(names)]
+
+    def owners(self, measure: Measure | None) -> list[int]:
+        """Return the numbers of a measure's pieces; None stands for the only measure."""
+        if measure is None and len(set(self.measures)) == 1:
+            measure = self.measures[0]
+        if measure not in self.measures:
+            raise InputError(f"name one of the problem's measures, not {brief(measure)}")
+        return [k for k, own in enumerate(self.measures) if own == measure]
+
+    def symbol(self, column: Column) -> Any:
+        """Return the symbol that inspection shows for an unknown."""
+        owner, monomial = column
+        if owner == CONSTANT:
+            return sympy.S.One
+        if owner >= len(self.measures):
+            return self.scalars[owner - len(self.measures)]
+        symbol = moment_symbol(self.names[owner], monomial, self.measures[owner].set.core.reader)
+        if symbol.name in self._other_names:
+            raise InputError(f"{symbol} is also the name of a moment; rename it, or the measure")
+        return symbol
+
+    @cached_property
+    def _other_names(self) -> set[str]:
+        return set(map(str, [*self.scalars, *parameters(self.symbolic.polynomials)]))
+
+    def frames(self, shift: bool = True) -> tuple[Frame, ...]:
+        """Choose each measure's frame from its set, and from any moments that are prescribed."""
+        program, frames = self.program, []
+        exact = all(p.origin is not Origin.FLOAT for p in program.polynomials)
+        for owner, region in enumerate(program.regions):
+            known = {}
+            for form in program.equalities[: len(program.equalities) - program.tested]:
+                value = form[CONSTANT].terms.get((), 0) if CONSTANT in form else 0
+                if owner in form and len(form[owner].terms) == 1 and (value or len(form) <= 2):
+                    [(monomial, c)] = form[owner].terms.items()
+                    known[monomial] = -rational(value) / c
+            frame = Frame.fitting(region, program.integrands(owner), shift)
+            if shift and any(known):
+                frame = frame_from_moments(known, frame, exact)
+            frames.append(frame.solving(region))
+        return tuple(frames)

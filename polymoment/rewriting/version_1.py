@@ -1,0 +1,170 @@
+"""Match a certificate of version 1 to a problem. Nothing else uses this module.
+
+Such a file holds no statement, but only a polynomial problem, in which an integer with many values
+is a sum of binary digits. So the statement is rewritten as that version did, and compared.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from polymoment.algebra.integers import has_few_values, kept_whole, vanishing_on
+from polymoment.algebra.polynomial import UNIT, Polynomial
+from polymoment.algebra.rationals import INF, rational
+from polymoment.algebra.symbolic import constant, tidied
+from polymoment.errors import Invalid, TooLargeError
+from polymoment.judge.derivation.definitions import lift
+from polymoment.judge.derivation.derivation import (
+    Part,
+    cover,
+    covers,
+    minimization,
+    moments,
+    program_of,
+    require_relaxation_suffices,
+)
+from polymoment.judge.derivation.lifting import Lifting
+from polymoment.judge.derivation.quotients import Denominator, Quotient, as_quotient
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.rules import require
+from polymoment.judge.statement.domains import Domain
+from polymoment.judge.statement.problems import OverMeasures, OverPoints
+from polymoment.model.conditions import read_conditions
+from polymoment.model.door import Door
+from polymoment.model.presolving import hull, proved_box
+from polymoment.model.relations import assumed_signs
+from polymoment.model.rewritten import read_real
+from polymoment.model.sets import SemialgebraicSet
+from polymoment.rewriting.questions import Question
+
+
+def is_about(proof: st.Proof, question: Question) -> bool:
+    """Tell whether a proof's problem is one that version 1 made of a statement."""
+    statement, proved = question.statement, proof.problem
+    with suppress(Invalid, TooLargeError):
+        require_relaxation_suffices(statement, proof)
+        if isinstance(statement, OverPoints) and isinstance(proved, st.Minimization):
+            candidates = _minimizations(statement, question)
+            return any(
+                covers(_unnamed(proved, statement), _unnamed(p, statement)) for p in candidates
+            )
+        if isinstance(statement, OverMeasures) and isinstance(proved, st.Moments):
+            return covers(proved, _moments(statement, question, len(proved.equalities)))
+    return False
+
+
+def _minimizations(statement: OverPoints, question: Question) -> Iterator[st.Minimization]:
+    [K], quotient = question.sets, as_quotient(statement)
+    if quotient.denominator is UNIT:
+        yield minimization(quotient, _lifting(K, statement.domain), statement.sign)
+        return
+    # The common denominator was sympy's, which has the same zeros but may be rounded.
+    _, (p, q) = read_real(K, question.written.as_numer_denom())
+    p = p.scaled(statement.sign)
+    if not tidied(p * quotient.denominator - q * quotient.numerator).terms:
+        lifting = _lifting(K, K.domain)
+        for choice in (Denominator.POSITIVE, Denominator.NEGATIVE):
+            yield minimization(Quotient(K.domain, p, q).expanded(choice), lifting, statement.sign)
+
+
+def _moments(statement: OverMeasures, question: Question, equalities: int) -> st.Moments:
+    """Equations between measures are tested at the order that gives so many equalities."""
+    covering = zip(question.sets, cover(statement, by_pieces=False))
+    parts = [Part(source, piece, _lifting(K, piece.domain)) for K, (source, piece) in covering]
+    relaxed = statement
+    for order in count(1) if question.testers else ():  # A tester refuses too high an order.
+        tested = [test.form for tester in question.testers for test in tester.tests(order)]
+        relaxed = replace(statement, equalities=[*statement.equalities, *tested])
+        if len(relaxed.equalities) >= equalities:
+            break
+    liftings = [part.lifting for part in parts]
+    return moments(program_of(relaxed, parts), liftings, statement.scalars, statement.sign)
+
+
+def _lifting(K: SemialgebraicSet, domain: Domain) -> Lifting:
+    """Return the polynomial set, in which only equalities keep a variable whole."""
+    if K.is_polynomial and domain is K.domain:
+        lifting = replace(K.lifted(domain)[0], integers=())
+        for i in domain.integers:  # Only a file's set is polynomial and has integers.
+            lifting = _with_file_digits(lifting, i)
+        return lifting
+    # The signs that the symbols are declared to have were stated a second time.
+    signs = read_conditions(assumed_signs(K.variables, integers=True), Door(K.coordinates))
+    lifting = replace(lift(replace(domain, conditions=[*domain.conditions, *signs])), integers=())
+    for union in range(len(lifting.unions)):
+        if rule := hull(lifting, union):
+            lifting = rule.applied_to(lifting)
+    box = proved_box(lifting.stated) if domain.integers else ()
+    for i in domain.integers:
+        low, high = box[i]
+        require(low > -INF and high < INF, "version 1 had no unbounded integer")
+        lifting = _made_whole(lifting, i, int(low.ceil()), int(high.floor()))
+    return lifting
+
+
+def _made_whole(lifting: Lifting, i: int, first: int, last: int) -> Lifting:
+    if has_few_values(first, last):
+        lifting = _with(lifting, zero=[vanishing_on(i, first, last)])
+    else:
+        lifting = _with_digits(lifting, i, first, last)
+    x = Polynomial.monomial((i,))
+    between = (x - constant(first)) * (constant(last) - x)
+    return _with(lifting, nonnegative=[between]) if first < last else lifting
+
+
+def _with_file_digits(lifting: Lifting, i: int) -> Lifting:
+    """A file's bounds on an integer are the last two inequalities that hold it alone."""
+    scalars = (matrix[0][0] for matrix in lifting.region.inequalities if len(matrix) == 1)
+    own = [g for g in scalars if g.variables == {i}][-2:]
+    if not own:
+        require(_is_pinned(i, lifting.region.equalities), "nothing keeps an integer whole")
+        return lifting
+    require([g.varying.terms for g in own] == [{(i,): 1}, {(i,): -1}], "an integer is unbounded")
+    first, last = -own[0].terms.get((), 0), own[1].terms.get((), 0)
+    require(first == int(first) and last == int(last), "an integer's bound is not whole")
+    return _with_digits(lifting, i, int(first), int(last))
+
+
+def _is_pinned(i: int, equalities: Sequence[Polynomial]) -> bool:
+    """Tell whether an equality lists a variable's whole values, or fixes it at one of any size."""
+    values = (h.terms.get((), 0) for h in equalities if h.varying.terms == {(i,): 1})
+    return i in kept_whole(equalities) or any(value == int(value) for value in values)
+
+
+def _with_digits(lifting: Lifting, i: int, first: int, last: int) -> Lifting:
+    """Add x_i = first + z_0 + 2 z_1 + 4 z_2 + ..., for binary z."""
+    places = range(len(lifting.names), len(lifting.names) + (last - first).bit_length())
+    unused = (
+        f"w{k}" for k in count(1) if f"w{k}" not in {*lifting.names, *lifting.domain.variables}
+    )
+    names = [*lifting.names, *(next(unused) for _ in places)]
+    digits = Polynomial({(place,): rational(2**k) for k, place in enumerate(places)})
+    expansion = Polynomial.monomial((i,)) - constant(first) - digits
+    binary = [vanishing_on(place, 0, 1) for place in places]
+    return _with(replace(lifting, names=names), zero=[expansion, *binary])
+
+
+def _with(
+    lifting: Lifting, nonnegative: Sequence[Polynomial] = (), zero: Sequence[Polynomial] = ()
+) -> Lifting:
+    region = replace(
+        lifting.region,
+        n=len(lifting.names),
+        inequalities=(*lifting.region.inequalities, *(((g,),) for g in nonnegative)),
+        equalities=(*lifting.region.equalities, *zero),
+    )
+    return replace(lifting, region=region)
+
+
+def _unnamed(problem: st.Minimization, statement: OverPoints) -> st.Minimization:
+    """Forget the names of the added variables and the order of the equalities.
+
+    In both, the digits of a file's integers differed from those of a sympy symbol.
+    """
+    K, n = problem.set, statement.domain.n
+    names = [name if i < n else "" for i, name in enumerate(K.variables)]
+    equalities = sorted(K.equalities, key=lambda h: sorted(h.items()))
+    return replace(problem, set=replace(K, variables=names, equalities=equalities))

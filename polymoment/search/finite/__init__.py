@@ -1,0 +1,1 @@
+"""Searches among the points of a finite or discrete set."""

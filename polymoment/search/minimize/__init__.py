@@ -1,0 +1,1 @@
+"""The ledger of a minimisation, and its strategies."""

@@ -1,0 +1,1 @@
+"""The ledgers of moment problems, and their strategies."""
