@@ -1,27 +1,51 @@
-"""What an extension needs from polymoment beyond the users' names.
+"""What a package that is built on polymoment needs, beyond the users' names.
 
-That is files, batches, the common parts of a command line, and a few helpers. Each name is imported
-on first use, so that a command's ``--help`` pays for none of the numerics.
+Such an *extension* states its questions as moment problems, and words the answers for its own
+users. From here it takes the parts that every extension would otherwise write again:
+
+- numbers and time: ``rationals``, ``Floats``, ``Bools``, ``clock`` and ``limited``;
+- searches: ``orthant``, for quadratic forms and second moments on x >= 0;
+- files: ``load_table``, ``sealed`` and ``write_atomically``;
+- batches: ``Task`` and ``run_batch``;
+- a command line: ``command_parser``, the ``add_*`` options and ``run_command``;
+- display: bounds that are rounded outward, tables and plots.
+
+Each name is imported on first use, so that a command's ``--help`` pays for none of the numerics.
 """
 
 import ast
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
-# extension.pyi lists the names. lazy_loader serves only a package's own __init__.
-_HOMES = {
-    alias.name: f"{__package__}.{node.module}"
-    for node in ast.parse(Path(__file__).with_suffix(".pyi").read_bytes()).body
-    if isinstance(node, ast.ImportFrom)
-    for alias in node.names
-}
+
+def _read_homes() -> dict[str, str]:
+    """Map each name that extension.pyi imports to the module that it is imported from.
+
+    The stub is thus the one list of names, for type checkers and at run time. The library
+    lazy_loader does the same for the top level, but it serves only a package's own ``__init__``.
+    """
+    stub = ast.parse(Path(__file__).with_suffix(".pyi").read_bytes())
+    homes = {}
+    for statement in stub.body:
+        if isinstance(statement, ast.ImportFrom):
+            home = resolve_name("." + (statement.module or ""), __package__)
+            for imported in statement.names:
+                homes[imported.name] = home
+    return homes
+
+
+_HOMES = _read_homes()
 __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = value = getattr(__import__(_HOMES[name], fromlist=[name]), name)
+    # This is "from home import name", which also loads a name that is a submodule.
+    home = __import__(_HOMES[name], fromlist=[name])
+    value = getattr(home, name)
+    globals()[name] = value
     return value
 
 

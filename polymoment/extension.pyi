@@ -1,3 +1,6 @@
+from . import clock, orthant
+from .algebra import rationals
+from .algebra.arrays import Bools, Floats
 from .algebra.squares import negative_direction, weighted_squares
 from .batches.journal import read_step
 from .batches.runner import BatchItem, run_batch
@@ -30,7 +33,9 @@ from .solvers.threads import single_thread
 
 __all__ = [
     "BatchItem",
+    "Bools",
     "Exit",
+    "Floats",
     "Table",
     "Task",
     "add_batch_options",
@@ -41,6 +46,7 @@ __all__ = [
     "between",
     "certificate_paths",
     "check_time",
+    "clock",
     "command_parser",
     "csv_text",
     "for_latex",
@@ -53,10 +59,12 @@ __all__ = [
     "make_folder",
     "matrix_text",
     "negative_direction",
+    "orthant",
     "overall_exit",
     "plain",
     "plot_axes",
     "protect_files",
+    "rationals",
     "read_step",
     "require_integer",
     "run_batch",
