@@ -8,12 +8,13 @@ from __future__ import annotations
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.monomials import Monomial
+from polymoment.algebra.sides import Side
 from polymoment.clock import check_time
 
 #: Each constraint is visited this often on average, at most; later visits gain little.
@@ -31,10 +32,24 @@ Terms = Mapping[Monomial, Any]
 Powers = tuple[tuple[int, int], ...]
 #: Is told a constraint, a variable, a side (0 low, 1 high), the bound, and the same widened for
 #: rounding. It returns the bound to go on with, or None.
-Accept = Callable[[int, int, int, float, float], float | None]
+Accept = Callable[[int, int, Side, float, float], float | None]
 
 
-def bounding_box(n: int, nonnegative: Sequence[Terms]) -> tuple[Floats, Floats]:
+class FloatBox(NamedTuple):
+    """A lower and an upper bound on each variable, which may be infinite."""
+
+    lower: Floats
+    upper: Floats
+
+
+class Extent(NamedTuple):
+    """The interval centre +- radius that a variable covers."""
+
+    centre: float
+    radius: float
+
+
+def bounding_box(n: int, nonnegative: Sequence[Terms]) -> FloatBox:
     """Bound the points where all the polynomials are nonnegative."""
     box = [[-math.inf] * n, [math.inf] * n]
     for terms in nonnegative:
@@ -47,10 +62,10 @@ def bounding_box(n: int, nonnegative: Sequence[Terms]) -> tuple[Floats, Floats]:
         return value if box[0][i] <= value <= box[1][i] else None  # Emptiness needs a proof.
 
     Propagator(nonnegative).narrow(box, accept)
-    return np.array(box[0]), np.array(box[1])
+    return FloatBox(np.array(box[0]), np.array(box[1]))
 
 
-def ellipsoid(terms: Terms) -> dict[int, tuple[float, float]]:
+def ellipsoid(terms: Terms) -> dict[int, Extent]:
     """Return the centre and radius of c + b'x - x'Qx >= 0, if Q is definite and not diagonal."""
     if max(map(len, terms), default=0) != 2 or all(len(set(m)) < 2 for m in terms):
         return {}
@@ -75,7 +90,9 @@ def ellipsoid(terms: Terms) -> dict[int, tuple[float, float]]:
         level = float(terms.get((), 0)) + centre @ b / 2
         radius = np.sqrt(max(float(level), 0.0) * inverse.diagonal())
         radius += ROOT_SLACK * (radius + np.abs(centre))
-    return {i: (float(centre[k]), float(radius[k])) for i, k in place.items() if radius[k] < HUGE}
+    return {
+        i: Extent(float(centre[k]), float(radius[k])) for i, k in place.items() if radius[k] < HUGE
+    }
 
 
 class Propagator:
@@ -141,7 +158,7 @@ class _Constraint:
 
     def bounds(
         self, lower: list[float], upper: list[float]
-    ) -> Iterable[tuple[int, int, float, float]]:
+    ) -> Iterable[tuple[int, Side, float, float]]:
         peaks, drops = [], []
         for c, powers, slope in self.parts:
             if slope and c:
@@ -169,7 +186,7 @@ class _Constraint:
             for power, c, powers in terms:
                 (a, b), (low, high) = _range(c, powers, lower, upper), ranges.get(power, (0.0, 0.0))
                 ranges[power] = a + low, b + high
-            for side in (0, 1):
+            for side in Side:
                 if found := _last_root(ranges, 2 * side - 1, rest, slack):
                     yield i, side, *found
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +24,18 @@ CALL_SECONDS, LETTER_SECONDS = 4e-5, 2e-8
 _ONE = np.ones(1)
 
 
+class PackedTerms(NamedTuple):
+    """The terms of polynomials in n variables, side by side.
+
+    Each has a word, padded with the letter n, which stands for 1; the number of its polynomial;
+    and a coefficient.
+    """
+
+    words: Ints
+    rows: Ints
+    coefficients: Floats
+
+
 class PolynomialMap:
     """A list of polynomials, compiled for repeated evaluation. ``work`` counts the seconds."""
 
@@ -35,9 +47,9 @@ class PolynomialMap:
         self._coefficients = np.array([float(c) for p in polynomials for c in p.terms.values()])
 
     @property
-    def terms(self) -> tuple[Ints, Ints, Floats]:
+    def terms(self) -> PackedTerms:
         """Each term's word, in which the letter n stands for 1, its polynomial and its factor."""
-        return self._words, self._rows, self._coefficients
+        return PackedTerms(self._words, self._rows, self._coefficients)
 
     def _terms(self, x: Floats) -> Floats:
         return self._coefficients * self._letters(x).prod(axis=1)

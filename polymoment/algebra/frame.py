@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -36,6 +37,21 @@ SCALE_RANGE = (1e-15, 1e15)
 DEPENDENT = 1e-14
 
 
+class FloatFrame(NamedTuple):
+    """A frame's centre and scale, rounded to floats."""
+
+    centre: Floats
+    scale: Floats
+
+
+class SolvedVariable(NamedTuple):
+    """By the equality of this number, a variable is an affine ``image`` of the free variables."""
+
+    equality: int
+    variable: int
+    image: Polynomial
+
+
 @dataclass(frozen=True)
 class Frame:
     """The coordinates u of the points x = centre + scale * u.
@@ -51,7 +67,7 @@ class Frame:
 
     centre: tuple[Rational, ...]
     scale: tuple[Rational, ...]
-    solved: tuple[tuple[int, int, Polynomial], ...] = ()
+    solved: tuple[SolvedVariable, ...] = ()
     spent: frozenset[int] = frozenset()
 
     @staticmethod
@@ -90,9 +106,9 @@ class Frame:
         return Frame.around(centre, radius)
 
     @cached_property
-    def floats(self) -> tuple[Floats, Floats]:
+    def floats(self) -> FloatFrame:
         """The centre and the scale as arrays."""
-        return np.array(self.centre, dtype=float), np.array(self.scale, dtype=float)
+        return FloatFrame(np.array(self.centre, dtype=float), np.array(self.scale, dtype=float))
 
     def solving(self, region: Region) -> Frame:
         """Return the same frame, with a region's linear equalities solved away."""
@@ -114,7 +130,9 @@ class Frame:
         solved = []
         for (i,), k in echelon.sources.items():
             image = plain.to_user(Polynomial(echelon.solved[i,])).scaled(self.scale[i])
-            solved.append((numbers[k], i, image + Polynomial.constant(self.centre[i])))
+            solved.append(
+                SolvedVariable(numbers[k], i, image + Polynomial.constant(self.centre[i]))
+            )
         spent = frozenset(linear if echelon.conflict is None else ())
         return Frame(self.centre, self.scale, tuple(solved), spent)
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
-from polymoment.algebra.arrays import Floats
-from polymoment.algebra.box import bounding_box
+from polymoment.algebra.box import FloatBox, bounding_box
 from polymoment.algebra.polynomial import UNIT, Polynomial, PolynomialMatrix, entries, half_degree
 from polymoment.clock import check_time
 
@@ -41,7 +40,7 @@ class Region:
         return max(1, half_degree(self.polynomials))
 
     @cached_property
-    def box(self) -> tuple[Floats, Floats]:
+    def box(self) -> FloatBox:
         """Lower and upper bounds on each variable that hold on the set up to rounding."""
         nonnegative = [g[i][i] for g in self.inequalities for i in range(len(g))]
         for g in self.inequalities:

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from polymoment.algebra.arrays import Ints
 from polymoment.algebra.bases import MONOMIALS, Basis, Series
-from polymoment.algebra.maps import CONSTANT, Block, Column, Form
+from polymoment.algebra.maps import CONSTANT, Block, Column, Form, LinearMap
 from polymoment.algebra.monomials import Monomial, graded, unpack
 from polymoment.clock import check_time
 
@@ -24,7 +24,7 @@ class SeriesBuilder:
     def __init__(self, bases: Sequence[Basis]) -> None:
         self.height = 0
         self._bases = dict(enumerate(bases))
-        self._columns: dict[Column, int] = {(CONSTANT, ()): 0}
+        self._columns: dict[Column, int] = {Column(CONSTANT, ()): 0}
         self._pieces: list[Any] = []
 
     def _basis(self, owner: int) -> Basis:
@@ -40,7 +40,7 @@ class SeriesBuilder:
         number = self._columns
         return _stacked(
             {
-                number.setdefault((owner, word), len(number)): c
+                number.setdefault(Column(owner, word), len(number)): c
                 for owner, terms in form.items()
                 for word, c in terms.items()
             }
@@ -75,13 +75,13 @@ class SeriesBuilder:
         labels[i, j] = labels[j, i] = np.arange(len(i))
         return labels
 
-    def matrix(self) -> tuple[list[Column], Any]:
+    def matrix(self) -> LinearMap:
         """Return the columns, in graded order after the constant, and the matrix of all rows."""
         columns = sorted(self._columns, key=lambda column: (column[0], graded(column[1])))
         for piece in self._pieces:
             piece.resize(piece.shape[0], len(columns))
         rows = sparse.vstack(self._pieces, format="csr")
-        return columns, rows[:, [self._columns[column] for column in columns]]
+        return LinearMap(columns, rows[:, [self._columns[column] for column in columns]])
 
 
 def _stacked(rows: Iterable[dict[int, Any]]) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from polymoment.algebra.bases import Basis
 from polymoment.algebra.elimination import CANCELLATION, eliminate
@@ -25,6 +26,18 @@ from polymoment.clock import check_time
 
 #: A clique, its order, the numbers of its constraints, and whether it has a moment matrix.
 Part = tuple[tuple[int, ...], int, list[int], bool]
+
+
+class Sparsity(StrEnum):
+    """The ways to split a relaxation's matrices."""
+
+    DENSE = "dense"
+    CORRELATIVE = "correlative"
+    TERM = "term"
+    MIXED = "mixed"
+
+    __repr__ = str.__repr__
+
 
 #: Besides these, a search uses "mixed", in which the cliques differ in their orders.
 SPARSITIES = ("dense", "correlative", "term")
