@@ -21,6 +21,7 @@ e, x, y, z = RING.gens()
 ZERO, HALF, ONE, TINY = fmpq(0), fmpq(1, 2), fmpq(1), fmpq(1, 10**30)
 LOW, HIGH = Side
 END = st.Identity(ZERO)
+VERIFIERS = ("polymoment.judge.polynomials.", "polymoment.judge.orthant.")
 
 
 def poly(f):
@@ -72,7 +73,7 @@ def waived(rule):
 
     with ExitStack() as stack:
         for name, module in list(sys.modules.items()):
-            if name.startswith("polymoment.judge.polynomials.") and hasattr(module, "require"):
+            if name.startswith(VERIFIERS) and hasattr(module, "require"):
                 stack.enter_context(patch.object(module, "require", lenient))
         yield
 

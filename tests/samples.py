@@ -71,3 +71,13 @@ SINCE_VERSION_2 = {
     "gaps": ({1: 1, n: Rational(1, 2), n**2: Rational(2, 5)}, Set([n], [n >= 0, n <= 21])),
     "both-signs": (1 / x, Set([x], [x**2 >= 1, x**2 <= 4])),
 }
+
+
+def horn():
+    """Horn's form on the orthant, where it is nonnegative though no sum of squares."""
+    v = symbols("v:5")
+    form = sum(v) ** 2 - 4 * sum(v[i - 1] * v[i] for i in range(5))
+    return form, Set(v, [entry >= 0 for entry in v])
+
+
+SINCE_VERSION_3 = {"horn": horn()}

@@ -44,12 +44,7 @@ def dumps(proof: MatrixProof) -> str:
     """Write a proof, one top-level field a line, in the earliest version that can hold it."""
     parts = proof.witness.parts if proof.witness else ()
     has_tree = any(isinstance(part, Tree) for part in parts)
-    witness = proof.witness and {
-        "rows": list(proof.witness.rows),
-        "scale": list(map(str, proof.witness.scale)),
-        "form": _texts(proof.witness.form),
-        "parts": list(map(_part_fields, parts)),
-    }
+    witness = proof.witness and plain_witness(proof.witness)
     fields = {
         "format": FORMAT,
         "version": max(CLAIMS[proof.claim], TREES_VERSION if has_tree else 1),
@@ -64,6 +59,27 @@ def dumps(proof: MatrixProof) -> str:
     if proof.bounds:
         fields["bounds"] = list(map(str, proof.bounds))
     return sealed.dumps(fields)
+
+
+def plain_witness(witness: Copositive) -> dict[str, Any]:
+    """Write a copositive matrix with its proof."""
+    return {
+        "rows": list(witness.rows),
+        "scale": list(map(str, witness.scale)),
+        "form": _texts(witness.form),
+        "parts": list(map(_part_fields, witness.parts)),
+    }
+
+
+def read_witness(record: Any, n: int, has_trees: bool = True) -> Copositive:
+    """Read a copositive matrix of order n with its proof, and check every shape."""
+    k = len(rows := _rows(record, n))
+    scale, form = list(map(_number, _list(record, "scale", k))), _table(record, "form", k, k)
+    parts = [
+        _tree(p, k) if has_trees and isinstance(p, dict) and "steps" in p else _part(p, k)
+        for p in _list(record, "parts")
+    ]
+    return Copositive(rows, scale, form, parts)
 
 
 def _texts(rows: Table) -> list[list[str | None]]:
@@ -172,13 +188,7 @@ def _proof(fields: dict[str, Any]) -> MatrixProof:
         terms.append(Columns(rows, *_sum(record, len(rows))))
     witness = None
     if (record := _field(fields, "witness")) is not None:
-        k = len(rows := _rows(record, n))
-        scale, form = list(map(_number, _list(record, "scale", k))), _table(record, "form", k, k)
-        parts = [
-            _tree(p, k) if has_trees and isinstance(p, dict) and "steps" in p else _part(p, k)
-            for p in _list(record, "parts")
-        ]
-        witness = Copositive(rows, scale, form, parts)
+        witness = read_witness(record, n, has_trees)
     return MatrixProof(claim, matrix, terms, witness, tolerance, _bounds(fields, claim), direction)
 
 

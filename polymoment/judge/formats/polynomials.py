@@ -1,7 +1,8 @@
 """Certificates as versioned JSON.
 
 Version 1 holds a proof about a polynomial problem. Version 2 adds the statement that the problem
-was derived from, and lets a set have integer variables.
+was derived from, and lets a set have integer variables. Version 3 adds the inference
+``CopositiveIdentity``, and is written only for a proof that holds one.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from polymoment.judge.derivation import presolve
 from polymoment.judge.derivation.derivation import Derivation
 from polymoment.judge.formats import sealed
 from polymoment.judge.formats.shapes import Shapes, plain, read, read_fields
+from polymoment.judge.orthant.statements import Copositive
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.statement import domains, measures
 from polymoment.judge.statement.problems import OverMeasures, OverPoints, Statement
@@ -25,7 +27,7 @@ ROOM, ROOM_PER_BYTE = 2**29, 2000
 
 _POLY = {"monomial": "nonzero"}
 _FORM, _TABLE = {"integer": _POLY}, [["number"]]
-_STEPS = [set(st.Inference.__args__)]
+_STEPS = [set(st.Inference.__args__) - {st.CopositiveIdentity}]
 _VERSION_1: dict[type, tuple[Any, ...]] = {
     st.Set: (["text"], [[[_POLY]]], [_POLY]),
     st.Minimization: (st.Set, _POLY, _POLY, "integer"),
@@ -87,6 +89,17 @@ _VERSION_2: Shapes = _VERSION_1 | {
     ),
 }
 
+_ALL_STEPS = [set(st.Inference.__args__)]
+_VERSION_3: Shapes = {
+    **_VERSION_2,
+    st.CopositiveIdentity: (st.Identity, ["facts"], Copositive),
+    **{
+        kind: tuple(_ALL_STEPS if shape == _STEPS else shape for shape in _VERSION_1[kind])
+        for kind in [st.Proof]
+    },
+    st.Multipliers: (["number"], [st.Gram], [_ALL_STEPS], "flag"),
+}
+
 
 class Saved(NamedTuple):
     """What a file holds. One of version 1 has no ``derivation``.
@@ -103,19 +116,28 @@ def dumps(proof: st.Proof, derivation: Derivation | None) -> str:
     """Write a certificate, one top-level field a line. One of version 1 stays that."""
     if derivation is None:
         return sealed.dumps({"format": FORMAT, "version": 1} | plain(proof, _VERSION_1))
-    fields = plain(derivation, _VERSION_2) | plain(proof, _VERSION_2)
-    return sealed.dumps({"format": FORMAT, "version": 2} | fields)
+    version = 3 if _uses_copositivity(proof) else 2
+    fields = plain(derivation, _VERSION_3) | plain(proof, _VERSION_3)
+    return sealed.dumps({"format": FORMAT, "version": version} | fields)
+
+
+def _uses_copositivity(proof: st.Proof) -> bool:
+    lists = [proof.positive, proof.steps]
+    if proof.multipliers is not None:
+        lists += proof.multipliers.steps
+    return any(isinstance(step, st.CopositiveIdentity) for steps in lists for step in steps)
 
 
 def loads(text: str | bytes) -> Saved:
     """Read a certificate. This checks every shape, and no claim."""
-    record, is_intact = sealed.loads(text, FORMAT, [1, 2])
+    record, is_intact = sealed.loads(text, FORMAT, [1, 2, 3])
     try:
         if record["version"] == 1:
             return Saved(read(record, st.Proof, _VERSION_1), None, is_intact)
         derivation = read_fields(record, Derivation, _VERSION_2)
         derivation = replace(derivation, room=ROOM + ROOM_PER_BYTE * len(text))
-        return Saved(read(record, st.Proof, _VERSION_2), derivation, is_intact)
+        shapes = _VERSION_2 if record["version"] == 2 else _VERSION_3
+        return Saved(read(record, st.Proof, shapes), derivation, is_intact)
     except RecursionError:
         raise CertificateError("the certificate is malformed: it is nested too deeply") from None
 

@@ -20,6 +20,8 @@ from polymoment.algebra.sides import BoxSide, Side
 from polymoment.errors import CertificateError, InputError
 from polymoment.judge.derivation.quotients import Denominator
 from polymoment.judge.formats.constants import plain_constant, read_constant
+from polymoment.judge.formats.orthant import plain_witness, read_witness
+from polymoment.judge.orthant.statements import Copositive
 
 #: Characters in one number, and letters in one monomial, past which a file is refused.
 MAX_DIGITS, MAX_LETTERS = 1_000_000, 1000
@@ -34,6 +36,8 @@ def plain(value: Any, shapes: Shapes) -> Any:
     """Write a record. Equal records give equal values."""
     if isinstance(value, Rational):
         return str(value)
+    if isinstance(value, Copositive):
+        return plain_witness(value)
     if isinstance(value, BoxSide):
         return -1 - value.number
     if isinstance(value, list | tuple):
@@ -84,8 +88,14 @@ def read(value: Any, shape: Any, shapes: Shapes, name: str = "the file") -> Any:
 
 def read_fields(record: Mapping[str, Any], kind: type, shapes: Shapes) -> Any:
     """Read the fields of one class from an object, which may hold others too."""
-    parts = ((field.name, shape) for field, shape in zip(fields(kind), shapes[kind]))
-    return kind(*(read(record.get(key, ...), shape, shapes, f'"{key}"') for key, shape in parts))
+    values: list[Any] = []
+    for field, shape in zip(fields(kind), shapes[kind]):
+        value = record.get(field.name, ...)
+        if shape is Copositive:  # It has a row for each entry of the field before it.
+            values.append(read_witness(value, len(values[-1])))
+        else:
+            values.append(read(value, shape, shapes, f'"{field.name}"'))
+    return kind(*values)
 
 
 def _kind(value: object) -> object:

@@ -12,8 +12,8 @@ step's memory, at about 100 MB a second.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sized
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Sized
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -37,6 +37,25 @@ CALL, PYTHON, COMPILED = 4e-6, 6e-7, 6e-8
 FRACTION, INTEGER, BATCHED = 1.5e-7, 6e-9, 1.5e-9
 
 
+#: No step takes more memory than this for each of its predicted seconds.
+BYTES_PER_SECOND = 10**8
+
+#: Is told the predicted seconds of each step before it is taken, and may raise to refuse it.
+Meter = Callable[[float], None]
+
+_meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
+
+
+@contextmanager
+def metered(meter: Meter) -> Iterator[None]:
+    """Report each step inside the block to a meter."""
+    token = _meter.set(meter)
+    try:
+        yield
+    finally:
+        _meter.reset(token)
+
+
 @dataclass
 class _Allowance:
     """The seconds that a file may ask for, and those that it has asked for."""
@@ -44,8 +63,14 @@ class _Allowance:
     seconds: float
     spent: float = 0.0
 
-
-_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+    def charge(self, seconds: float) -> None:
+        self.spent += CALL + seconds
+        if self.spent > self.seconds:
+            raise CertificateError(
+                f"the certificate is refused: checking it is predicted to take {self.spent:.3g} s "
+                f"or more, and the limit for a file of its size is {self.seconds:.3g} s. "
+                "If you trust its source, raise effort"
+            )
 
 
 def allowed_seconds(size: int) -> float:
@@ -53,29 +78,17 @@ def allowed_seconds(size: int) -> float:
     return BASE_SECONDS + BYTE_SECONDS * size
 
 
-@contextmanager
-def allowing(seconds: float) -> Iterator[None]:
+def allowing(seconds: float) -> AbstractContextManager[None]:
     """Raise ``CertificateError`` inside the block, before a step that would exceed the seconds."""
-    token = _allowance.set(_Allowance(seconds))
-    try:
-        yield
-    finally:
-        _allowance.reset(token)
+    return metered(_Allowance(seconds).charge)
 
 
 def _spend(seconds: float) -> None:
-    """Charge a step to the allowance, and to the time limit of any running call."""
+    """Charge a step to the time limit of any running call, and to the meter if there is one."""
     check_time(seconds / CAUTION)
-    allowance = _allowance.get()
-    if allowance is None:
-        return
-    allowance.spent += CALL + seconds
-    if allowance.spent > allowance.seconds:
-        raise CertificateError(
-            f"the certificate is refused: checking it is predicted to take {allowance.spent:.3g} s "
-            f"or more, and the limit for a file of its size is {allowance.seconds:.3g} s. "
-            "If you trust its source, raise effort"
-        )
+    meter = _meter.get()
+    if meter is not None:
+        meter(seconds)
 
 
 def height(numbers: Iterable[Rational | fmpz]) -> int:

@@ -32,7 +32,7 @@ from polymoment.judge.polynomials.arithmetic import (
     whole_part,
 )
 from polymoment.judge.polynomials.critical import Candidate, critical_points
-from polymoment.judge.polynomials.squares import sums_of_squares
+from polymoment.judge.polynomials.squares import copositive_form, sums_of_squares
 from polymoment.judge.rules import require
 
 #: Past this degree in one variable, a remainder is also bounded by its Chebyshev coefficients.
@@ -141,7 +141,7 @@ def enclosing_box(K: st.Set, steps: Iterable[st.Inference]) -> list[Interval]:
 def apply(case: Case, step: st.Inference) -> tuple[Number, list[Case]]:
     """Return the cases that a step leaves open, after a bound for all the other points."""
     match step:
-        case st.Identity():
+        case st.Identity() | st.CopositiveIdentity():
             return _bound(case, step), []
         case st.Narrow(i, side, value, k):
             require(
@@ -247,15 +247,16 @@ def _lifted(case: Case, pairs: Sequence[tuple[int, int]]) -> Case:
     )
 
 
-def _bound(case: Case, identity: st.Identity) -> Number:
+def _bound(case: Case, ending: st.Identity | st.CopositiveIdentity) -> Number:
     if case.is_empty:
         return INF
+    identity = ending.identity if isinstance(ending, st.CopositiveIdentity) else ending
     box = list(case.box)
     for i, centre, scale in identity.frame:
         check_time()
         require(scale > 0, "a scale is not positive")
         box[i] = (case.box[i][0] + -centre) * (1 / scale), (case.box[i][1] + -centre) * (1 / scale)
-    rest = remainder(case, identity)
+    rest = remainder(case, ending)
     low = least(*at_corner(rest, box)) if identity.cornered else least(rest, box)
     if any(word[k] == i for word in rest for k, i in enumerate(word[PLAIN_DEGREE:])):
         low = max(low, least_by_cosines(rest, box))
@@ -276,8 +277,9 @@ def at_corner(p: Poly, box: Sequence[Interval]) -> tuple[Poly, list[Interval]]:
     return substitute(p, shifts), [(low + -c, high + -c) for (low, high), c in zip(box, corner)]
 
 
-def remainder(case: Case, identity: st.Identity) -> Poly:
+def remainder(case: Case, ending: st.Identity | st.CopositiveIdentity) -> Poly:
     """Return what the terms of an identity, which cannot be negative, leave of its left side."""
+    identity = ending.identity if isinstance(ending, st.CopositiveIdentity) else ending
     local = _change(case, identity)
     store = limits.Store()
     fact = cache(lambda k: store(local(case.fact(k))))
@@ -299,6 +301,9 @@ def remainder(case: Case, identity: st.Identity) -> Poly:
                 g = [[product(map(fact, squares.facts))]]
             for (a, b), sigma in sums_of_squares(squares.rows, squares.gram).items():
                 yield -ONE, times(g[a][b], sigma)
+        if isinstance(ending, st.CopositiveIdentity):
+            factors = [store(product(map(fact, facts))) for facts in ending.facts]
+            yield -ONE, copositive_form(ending.matrix, factors)
 
     return combine(terms())
 

@@ -11,7 +11,7 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import TypeVar
@@ -20,6 +20,7 @@ from flint import fmpz
 
 from polymoment.algebra.rationals import Rational
 from polymoment.clock import check_time
+from polymoment.judge.orthant import work
 
 Terms = dict[tuple[int, ...], Rational]
 Values = TypeVar("Values", Terms, list[Rational])
@@ -69,9 +70,15 @@ def allowance(evidence: object) -> Iterator[None]:
     """Apply, inside the block, the limits for checking some evidence."""
     token = _allowance.set(_Allowance(evidence))
     try:
-        yield
+        with work.metered(_afford_orthant_step):
+            yield
     finally:
         _allowance.reset(token)
+
+
+def _afford_orthant_step(seconds: float) -> None:
+    """Refuse too large a step of the orthant verifier, whose predicted time covers its memory."""
+    afford(math.ceil(seconds * work.BYTES_PER_SECOND))
 
 
 def are_on() -> bool:
@@ -87,7 +94,9 @@ def digits(evidence: object) -> int:
         return sum(map(digits, evidence))
     if isinstance(evidence, dict):
         return sum(map(digits, evidence.values()))
-    return digits(vars(evidence)) if is_dataclass(evidence) else 1
+    if is_dataclass(evidence):
+        return sum(digits(getattr(evidence, field.name)) for field in fields(evidence))
+    return 1
 
 
 def afford(size: int) -> None:

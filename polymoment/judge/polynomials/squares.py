@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from flint import fmpq_mat
 
 from polymoment.algebra.rationals import ZERO
-from polymoment.clock import check_time
+from polymoment.clock import check_time, in_time
+from polymoment.judge.orthant.copositive import check_witness
+from polymoment.judge.orthant.statements import Copositive
 from polymoment.judge.polynomials import limits
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Number, Poly, Word
+from polymoment.judge.polynomials.arithmetic import Number, Poly, Word, combine
 from polymoment.judge.rules import require
 
 Vectors = Sequence[Sequence[Number]]
@@ -25,9 +27,29 @@ TILE_SECONDS = 0.5
 
 def sums_of_squares(rows: Sequence[tuple[int, Word]], gram: st.Gram) -> dict[tuple[int, int], Poly]:
     """Return, for each entry (a, b) of a fact, the polynomial that multiplies it."""
+    return _collected(rows, gram_matrix(gram, len(rows)))
+
+
+def copositive_form(matrix: Copositive, g: Sequence[Poly]) -> Poly:
+    """Return the sum of X_ij g_i g_j, after checking that X is copositive.
+
+    With the coefficients of scale_i g_i as the rows of G, this is the quadratic form of
+    G' form G in the monomials. flint multiplies those matrices far faster than Python would.
+    """
+    check_witness(matrix)
+    store = limits.Store()
+    scaled = [store(combine([(s, g[i])])) for i, s in zip(matrix.rows, matrix.scale)]
+    words = sorted(set().union(*scaled))
+    limits.afford_terms(len(words) * len(scaled), 0)
+    columns = [[p.get(word, ZERO) for p in scaled] for word in in_time(words)]
+    table = inner_products(inner_products(columns, matrix.form), columns)
+    return _collected([(0, word) for word in words], table).get((0, 0), {})
+
+
+def _collected(rows: Sequence[tuple[int, Word]], table: st.Table) -> dict[tuple[int, int], Poly]:
     found: dict[tuple[int, int], Poly] = {}
     degree = 2 * max((len(u) for _, u in rows), default=0)
-    for i, ((a, u), row) in enumerate(zip(rows, gram_matrix(gram, len(rows)))):
+    for i, ((a, u), row) in enumerate(zip(rows, table)):
         check_time()
         limits.afford_terms(sum(map(len, found.values())), 0, degree)
         for j in range(i, len(rows)):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 from polymoment.algebra.rationals import INF
 from polymoment.algebra.sides import BoxSide, Side
+from polymoment.judge.orthant.statements import Copositive
 from polymoment.judge.polynomials.arithmetic import UNIT, Number, Poly, Word
 
 #: A fact by its number, or a side of the box.
@@ -109,6 +110,19 @@ class Identity:
 
 
 @dataclass(frozen=True)
+class CopositiveIdentity:
+    """Ends a case as ``identity`` does, with one more term: the sum of X_ij g_i g_j.
+
+    Here g_i is the product of the facts ``facts[i]``; the empty product is 1. X is the copositive
+    matrix that ``matrix`` describes. The term is nonnegative on the case, since each g_i is.
+    """
+
+    identity: Identity
+    facts: list[Facts]
+    matrix: Copositive
+
+
+@dataclass(frozen=True)
 class Narrow:
     """Moves a side of the box to a value beyond which a fact is negative."""
 
@@ -178,7 +192,18 @@ class Critical:
 
 
 #: A bound is proved by a list of these, each of which acts on the first case that is still open.
-Inference = Identity | Narrow | Tighten | Roots | Cut | Lift | Split | Vanish | Critical
+Inference = (
+    Identity
+    | CopositiveIdentity
+    | Narrow
+    | Tighten
+    | Roots
+    | Cut
+    | Lift
+    | Split
+    | Vanish
+    | Critical
+)
 
 
 @dataclass(frozen=True)
