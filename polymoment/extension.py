@@ -5,9 +5,10 @@ users. From here it takes the parts that every extension would otherwise write a
 
 - numbers and time: ``rationals``, ``Floats``, ``Bools``, ``clock`` and ``limited``;
 - searches: ``orthant``, for quadratic forms and second moments on x >= 0;
-- files: ``load_table``, ``sealed`` and ``write_atomically``;
-- batches: ``Task`` and ``run_batch``;
-- a command line: ``command_parser``, the ``add_*`` options and ``run_command``;
+- files: ``load_table``, ``BaseCertificate``, ``sealed`` and ``write_atomically``;
+- batches: ``Task`` or ``CertifiedTask``, and ``run_batch``;
+- a command line: ``command_parser``, the ``add_*`` options, ``run_command``, ``BatchCommand`` and
+  ``show_verification``;
 - display: bounds that are rounded outward, tables and plots.
 
 Each name is imported on first use, so that a command's ``--help`` pays for none of the numerics.

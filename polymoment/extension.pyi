@@ -4,7 +4,8 @@ from .algebra.arrays import Bools, Floats
 from .algebra.squares import negative_direction, weighted_squares
 from .batches.journal import read_step
 from .batches.runner import BatchItem, run_batch
-from .batches.task import Task, with_defaults
+from .batches.task import CertifiedTask, Task, with_defaults
+from .cli.batch import BatchCommand
 from .cli.options import (
     add_batch_options,
     add_limits,
@@ -14,11 +15,12 @@ from .cli.options import (
     command_parser,
     given_options,
 )
-from .cli.outputs import certificate_paths, protect_files, save_certificate
+from .cli.outputs import certificate_paths, protect_files, save_certificate, show_verification
 from .cli.running import Exit, overall_exit, run_command, terminal_progress, warn
 from .cli.tables import csv_text, matrix_text, save_matrix
 from .clock import check_time, interruptible, until
 from .escaping import for_latex, for_terminal
+from .files.certificates import BaseCertificate
 from .files.reading import Table
 from .files.records import plain
 from .files.source import source_name
@@ -32,8 +34,11 @@ from .settings import limited, require_integer
 from .solvers.threads import single_thread
 
 __all__ = [
+    "BaseCertificate",
+    "BatchCommand",
     "BatchItem",
     "Bools",
+    "CertifiedTask",
     "Exit",
     "Floats",
     "Table",
@@ -72,6 +77,7 @@ __all__ = [
     "save_certificate",
     "save_matrix",
     "sealed",
+    "show_verification",
     "single_thread",
     "source_name",
     "table_html",

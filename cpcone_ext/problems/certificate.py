@@ -1,4 +1,9 @@
-"""The certificate that results carry."""
+"""The certificate that results carry: a claim about a matrix, with its evidence.
+
+The evidence and its check are polymoment's. This module adds the user's side of a check: whether
+the claim is about the matrix and the direction that the user has in mind, and whether its
+tolerance is one that the user accepts.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +12,13 @@ import numbers
 import os
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
-
-from flint import fmpq
+from typing import Any, Self
 
 from cpcone_ext.matrices.direction import direction_matrix
-from cpcone_ext.matrices.partial import as_partial
-from polymoment import CertificateError, InputError
-from polymoment.algebra import rationals
+from cpcone_ext.matrices.partial import Partial, as_partial
+from polymoment import InputError
 from polymoment.errors import Invalid
-from polymoment.extension import sealed, write_atomically
+from polymoment.extension import BaseCertificate, rationals
 from polymoment.judge.formats import orthant as storage
 from polymoment.judge.orthant import work
 from polymoment.judge.orthant.statements import MatrixProof
@@ -28,7 +30,7 @@ from polymoment.orthant.matrix import (
 )
 
 
-class Certificate:
+class Certificate(BaseCertificate):
     """A claim about a matrix, with evidence that can be checked in rational arithmetic.
 
     Results carry one, and :func:`load_certificate` reads one. Its rationals are computed when
@@ -48,71 +50,50 @@ class Certificate:
         claim: str,
         tolerance: float,
         source: MatrixProof | Callable[[], MatrixProof],
-        intact: bool = True,
+        *,
         asked: float = 0.0,
-        size: int | None = None,
+        file_size: int | None = None,
     ) -> None:
-        self.claim, self.tolerance = claim, tolerance
-        # ``asked`` is the tolerance of the caller's own question. No file can set it.
-        self._source, self._intact, self._asked = source, intact, asked
-        self._size = size  # Of the text that it was read from; None for a result's own.
+        self.claim = claim
+        self.tolerance = tolerance
+        #: The proof, or a function that builds it.
+        self._source = source
+        #: The tolerance of the caller's own question. No file can set it.
+        self._asked = asked
+        #: The bytes of the text that it was read from; None for a result's own certificate.
+        self._file_size = file_size
 
     @property
     def _proof(self) -> MatrixProof:
-        if not isinstance(self._source, MatrixProof):
+        if callable(self._source):
             self._source = self._source()
         return self._source
 
     @property
     def is_exact(self) -> bool:
         """Whether the claim is made without a tolerance."""
-        return not self.tolerance
+        return self.tolerance == 0
 
     @property
     def matrix(self) -> list[list[Any]]:
         """The matrix that the claim is about, in fractions; an unknown entry is None."""
-        return [list(map(_fraction, row)) for row in self._proof.matrix]
+        return [list(map(_for_users, row)) for row in self._proof.matrix]
 
     @property
     def direction(self) -> list[list[Fraction]] | None:
         """For the claim ``"margin"``, its matrix C in fractions."""
-        return [list(map(_fraction, row)) for row in self._proof.direction] or None
+        if not self._proof.direction:
+            return None
+        return [list(map(rationals.fraction, row)) for row in self._proof.direction]
 
     @property
     def bounds(self) -> tuple[Fraction | float, ...]:
         """What the ``"distance"`` or the ``"margin"`` lies between; only infinity is a float."""
-        return tuple(map(_fraction, self._proof.bounds))
+        return tuple(map(_for_users, self._proof.bounds))
 
-    def fault(
-        self, A: Any = None, *, tol: float | None = None, direction: Any = None, effort: float = 1
-    ) -> str | None:
-        """Say why :meth:`verify` fails, or return None if it does not."""
-        if tol is not None and not (isinstance(tol, numbers.Real) and 0 <= tol < 1):
-            raise InputError(f"tol must be at least 0 and below 1, not {tol!r}")
-        if not (isinstance(effort, numbers.Real) and float(effort) > 0):
-            raise InputError(f"effort must be a positive number, not {effort!r}")
-        matrix, known = (None, None) if A is None else as_partial(A)
-        if matrix is not None and exact_entries(matrix, known) != self._proof.matrix:
-            return "it is about another matrix"
-        expects_default = matrix is not None and self.claim == "margin" and self._size is not None
-        if direction is not None or expects_default:
-            C = direction_matrix(direction, len(self._proof.matrix))
-            if exact_entries(C) != self._proof.direction:
-                return "it is about another direction" + " than I + E" * (direction is None)
-        if not self._intact:
-            return "it was changed after it was written: its checksum does not match"
-        if tol is None:
-            rounding = MAX_PRINTING_ERROR if matrix is None else matrix.rounding
-            tol = max(default_tolerance(rounding), self._asked)
-        if self._proof.tolerance > rationals.rational(float(tol)):
-            return f"its tolerance is {self.tolerance!r}, and tol accepts at most {float(tol)!r}"
-        seconds = math.inf if self._size is None else work.allowed_seconds(self._size)
-        try:
-            with work.allowing(seconds * float(effort)):
-                check(self._proof)
-        except Invalid as broken:
-            return f"its evidence does not prove its claim: {broken}"
-        return None
+    def __repr__(self) -> str:
+        accuracy = "exact" if self.is_exact else f"tolerance={self.tolerance!r}"
+        return f"Certificate({self.claim!r}, {accuracy})"
 
     def verify(
         self, A: Any = None, *, tol: float | None = None, direction: Any = None, effort: float = 1
@@ -132,44 +113,83 @@ class Certificate:
             A loaded certificate may ask for a predicted 4 s, and 4 s more for each MB, times this.
             Past that, it is refused with a ``polymoment.CertificateError``.
         """
-        return self.fault(A, tol=tol, direction=direction, effort=effort) is None
+        return super().verify(A, tol=tol, direction=direction, effort=effort)
 
-    def to_json(self) -> str:
-        """Return the certificate in its saved format."""
-        if not self._intact:
-            raise CertificateError("a certificate whose checksum does not match is not saved again")
+    def fault(
+        self, A: Any = None, *, tol: float | None = None, direction: Any = None, effort: float = 1
+    ) -> str | None:
+        """Say why :meth:`verify` fails, or return None if it does not."""
+        if tol is not None and not (isinstance(tol, numbers.Real) and 0 <= tol < 1):
+            raise InputError(f"tol must be at least 0 and below 1, not {tol!r}")
+        if not (isinstance(effort, numbers.Real) and float(effort) > 0):
+            raise InputError(f"effort must be a positive number, not {effort!r}")
+        given = None if A is None else as_partial(A)
+        if tol is None:
+            rounding = MAX_PRINTING_ERROR if given is None else given.matrix.rounding
+            tol = max(default_tolerance(rounding), self._asked)
+        return super().fault(given, direction, tol=float(tol), effort=float(effort))
+
+    def _subject_fault(self, given: Partial | None, direction: object) -> str | None:
+        if given is not None and exact_entries(given.matrix, given.known) != self._proof.matrix:
+            return "it is about another matrix"
+        if direction is not None and not self._is_along(direction):
+            return "it is about another direction"
+        # Whoever checks a file against A alone means the default direction, whatever it holds.
+        is_loaded_margin = self.claim == "margin" and self._file_size is not None
+        expects_default = is_loaded_margin and given is not None and direction is None
+        if expects_default and not self._is_along(None):
+            return "it is about another direction than I + E"
+        return None
+
+    def _is_along(self, direction: object) -> bool:
+        C = direction_matrix(direction, len(self._proof.matrix))
+        return exact_entries(C) == self._proof.direction
+
+    def _evidence_fault(self, tol: float, effort: float) -> str | None:
+        if self._proof.tolerance > rationals.rational(tol):
+            return f"its tolerance is {self.tolerance!r}, and tol accepts at most {tol!r}"
+        seconds = math.inf if self._file_size is None else work.allowed_seconds(self._file_size)
+        try:
+            with work.allowing(seconds * effort):
+                check(self._proof)
+        except Invalid as broken:
+            return f"its evidence does not prove its claim: {broken}"
+        return None
+
+    def _dumps(self) -> str:
         return storage.dumps(self._proof)
 
-    @staticmethod
-    def from_json(text: str | bytes) -> Certificate:
-        """Read the saved format. This checks the form alone; :meth:`verify` checks the claim."""
-        return read_certificate(text)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the certificate to a file, atomically."""
-        write_atomically(path, self.to_json())
-
-    def __repr__(self) -> str:
-        accuracy = "exact" if self.is_exact else f"tolerance={self.tolerance!r}"
-        return f"Certificate({self.claim!r}, {accuracy})"
+    @classmethod
+    def _loads(cls, text: str | bytes) -> tuple[Self, bool]:
+        proof, is_intact = storage.loads(text)
+        tolerance = _as_float(proof.tolerance)
+        return cls(str(proof.claim), tolerance, proof, file_size=len(text)), is_intact
 
 
-def _fraction(value: Any) -> Any:
-    return Fraction(int(value.p), int(value.q)) if isinstance(value, fmpq) else value
+def _for_users(value: rationals.Extended | float | None) -> Any:
+    """Return a rational as a ``Fraction``, an infinity as a float, and an unknown entry as None."""
+    if value is None:
+        return None
+    if isinstance(value, rationals.Rational):
+        return rationals.fraction(value)
+    return float(value)
 
 
-def read_certificate(text: str | bytes, asked: float = 0.0) -> Certificate:
-    """Read the saved format, for a caller who asked for the given tolerance."""
-    proof, intact = storage.loads(text)
-    # A tolerance too small for a float must not pass for none.
-    tolerance = max(float(min(abs(proof.tolerance), fmpq(1))), 5e-324) if proof.tolerance else 0.0
-    return Certificate(proof.claim, tolerance, proof, intact, asked, len(text))
+def _as_float(tolerance: rationals.Rational) -> float:
+    """Round a file's tolerance, which may have any size, so that only zero becomes zero."""
+    if tolerance == 0:
+        return 0.0
+    size = float(min(abs(tolerance), rationals.ONE))
+    return max(size, math.ulp(0.0))
+
+
+def read_certificate(text: str | bytes, asked: float) -> Certificate:
+    """Read the saved format, for a caller whose own question had the given tolerance."""
+    certificate = Certificate.from_json(text)
+    certificate._asked = asked  # noqa: SLF001
+    return certificate
 
 
 def load_certificate(path: str | os.PathLike[str]) -> Certificate:
     """Read a saved certificate; raise ``polymoment.CertificateError`` if it is malformed."""
-    data = sealed.read_bytes(path)
-    try:
-        return Certificate.from_json(data)
-    except CertificateError as error:
-        raise CertificateError(f"{os.fspath(path)}: {error}") from None
+    return Certificate.load(path)

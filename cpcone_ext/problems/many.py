@@ -1,9 +1,8 @@
-"""Classify many matrices."""
+"""Classify many matrices as one batch of polymoment's runner."""
 
 from __future__ import annotations
 
 import hashlib
-import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
@@ -17,7 +16,7 @@ from cpcone_ext.problems import records
 from cpcone_ext.problems.certificate import read_certificate
 from cpcone_ext.problems.classification import classify
 from cpcone_ext.problems.results import Classification
-from polymoment.extension import BatchItem, Task, run_batch, with_defaults
+from polymoment.extension import BatchItem, CertifiedTask, run_batch, with_defaults
 from polymoment.orthant.matrix import SymmetricMatrix, exact_entries
 
 
@@ -46,47 +45,51 @@ def classify_many(
     options
         Those of :func:`classify`; ``time_limit`` applies to each matrix.
     """
-    task = Classifying(_checked(options))
+    task = Classifying(options)
     return run_batch(task, matrices, executor=executor, workers=workers, resume=resume)
 
 
-def _checked(options: dict[str, Any]) -> dict[str, Any]:
-    """Fill in the defaults, and let a wrong option fail once instead of for every matrix."""
-    complete = with_defaults(classify, options)
-    trial: dict[str, Any] = complete | {"direction": None, "time_limit": 0}
-    classify([[-1]], **trial)
-    pm.Settings(time_limit=complete["time_limit"])
-    return complete
-
-
-class Classifying(Task[SymmetricMatrix, Classification]):
-    """:func:`classify` as the task of a batch."""
+class Classifying(CertifiedTask[SymmetricMatrix, Classification]):
+    """:func:`classify` as the task of a batch. A wrong option fails here, and so only once."""
 
     noun = "matrices"
     question = ("method", "tol", "form", "direction")
 
-    def read(self, source: Any) -> SymmetricMatrix:
-        if isinstance(source, str | os.PathLike):
-            return load_matrix(source)
-        return as_matrix(source() if callable(source) and not hasattr(source, "shape") else source)
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        super().__init__(with_defaults(classify, options))
+        # A call that ends at once checks all options but the two that it has to replace.
+        trial = self.options | {"direction": None, "time_limit": 0}
+        classify([[-1]], **trial)
+        pm.Settings(time_limit=self.options["time_limit"])
+
+    def load(self, path: str | os.PathLike[str]) -> SymmetricMatrix:
+        return load_matrix(path)
+
+    def validate(self, value: object) -> SymmetricMatrix:
+        return as_matrix(value)
 
     def solve(self, matrix: SymmetricMatrix) -> Classification:
         return classify(matrix, **self.options)
 
     def fingerprint(self, matrix: SymmetricMatrix) -> str:
+        # The kind and the rounding count, since they choose the default tolerance.
         content = hashlib.sha256(f"{matrix.kind} {matrix.rounding:.3e} {len(matrix)}".encode())
         for row in exact_entries(matrix):
-            content.update(f"{' '.join(map(str, row))}\n".encode())
+            line = " ".join(map(str, row))
+            content.update(f"{line}\n".encode())
         return content.hexdigest()
 
     def is_decided(self, result: Classification) -> bool:
         return result.verdict != "undecided"
 
-    def to_record(self, result: Classification) -> dict[str, Any]:
-        certificate = result.certificate and json.loads(result.certificate.to_json())
-        return records.to_record(result) | {"certificate": certificate}
+    def describe(self, result: Classification) -> dict[str, Any]:
+        return records.to_record(result)
 
-    def from_record(self, record: dict[str, Any], matrix: SymmetricMatrix) -> Classification:
-        saved = record["certificate"]
-        certificate = saved and read_certificate(json.dumps(saved), self.options["tol"] or 0.0)
-        return replace(records.read_classification(record, certificate), labels=matrix.labels)
+    def restore(
+        self, record: dict[str, Any], matrix: SymmetricMatrix, certificate: str | None
+    ) -> Classification:
+        loaded = None
+        if certificate is not None:
+            loaded = read_certificate(certificate, asked=self.options["tol"] or 0.0)
+        # Labels are no part of the fingerprint, so the kept ones may be another file's.
+        return replace(records.read_classification(record, loaded), labels=matrix.labels)

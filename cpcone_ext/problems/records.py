@@ -2,40 +2,46 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from collections.abc import Callable
+from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cpcone_ext.problems.certificate import Certificate
-from cpcone_ext.problems.results import Classification, Result
+from cpcone_ext.problems.results import Classification, Result, Verdict
 from polymoment.extension import plain, read_step
-from polymoment.orthant.ledger import Verdict
 
-FORMAT, VERSION = "cpcone-result", 1
+FORMAT = "cpcone-result"
+VERSION = 1
 
-_ARRAYS = ("factor", "witness", "direction", "weights", "atoms")
-_NUMBERS = ("residual", "lower", "upper", "tol", "margin")
+#: What reads each field of a classification that JSON does not give back as it was.
+_READERS: dict[str, Callable[[Any], object]] = {
+    **dict.fromkeys(("residual", "lower", "upper", "tol", "margin"), float),
+    **dict.fromkeys(
+        ("factor", "witness", "direction", "weights", "atoms"), partial(np.array, dtype=float)
+    ),
+    "verdict": Verdict,
+    "labels": tuple,
+    # The paper's hierarchy maximises lambda, so its bounds are upper ones.
+    "steps": lambda steps: tuple(read_step(step, "maximize") for step in steps),
+}
 
 
-def to_record(result: Result | None, **extra: Any) -> dict[str, Any]:
+def to_record(result: Result | None, **extra: object) -> dict[str, Any]:
     """Return a result's fields, without its certificate, after the given ones."""
-    return {"format": FORMAT, "version": VERSION, **extra, **(plain(result) or {})}
+    record = {"format": FORMAT, "version": VERSION, **extra}
+    return record if result is None else record | plain(result)
 
 
 def read_classification(record: dict[str, Any], certificate: Certificate | None) -> Classification:
     """Undo :func:`to_record`; raises ``KeyError``, ``TypeError`` or ``ValueError`` if it cannot."""
-    if (record["format"], record["version"]) != (FORMAT, VERSION):
+    if record["format"] != FORMAT or record["version"] != VERSION:
         raise ValueError("not a result of a known version")
-    given = {f.name: record[f.name] for f in fields(Classification) if f.name != "certificate"}
-    for name, value in given.items():
-        if value is not None and name in _ARRAYS:
-            given[name] = np.array(value, dtype=float)
-        elif value is not None and name in _NUMBERS:
-            given[name] = float(value)
-    given["verdict"], given["steps"] = (
-        Verdict(given["verdict"]),
-        tuple(replace(read_step(step), sense="maximize") for step in given["steps"]),
-    )
-    given["labels"] = given["labels"] and tuple(given["labels"])
-    return Classification(**given, certificate=certificate)
+    names = [field.name for field in fields(Classification) if field.name != "certificate"]
+    values = {name: record[name] for name in names}
+    for name, read in _READERS.items():
+        if values[name] is not None:
+            values[name] = read(values[name])
+    return Classification(**values, certificate=certificate)

@@ -1,4 +1,9 @@
-"""The folder in which a batch keeps each finished result, as one JSON file."""
+"""The resume folder, in which a batch keeps each finished result as one JSON file.
+
+A file's name is a hash of the problem and of some options, so a changed input is simply not found.
+A decided result is filed under the options that state the question. An undecided one is filed under
+all options, so that a run with more time or another solver tries again.
+"""
 
 from __future__ import annotations
 
@@ -7,62 +12,75 @@ import json
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Generic
+from typing import Generic
 
 import numpy as np
 
 from polymoment.atoms.rank import Flatness
-from polymoment.batches.task import Problem, Result, Task
+from polymoment.batches.task import Problem, Record, Result, Task
 from polymoment.errors import CertificateError
 from polymoment.files.writing import make_folder, write_atomically
 from polymoment.judge.formats.sealed import checksum
 from polymoment.reporting import Step
 
+#: The hexadecimal digits of a hash that name a file. Folders of earlier releases depend on it.
+NAME_DIGITS = 40
+#: What reading a missing or damaged entry can raise.
+_UNREADABLE = (OSError, KeyError, TypeError, ValueError, CertificateError)
+
 
 class Journal(Generic[Problem, Result]):
-    """Files are named by a hash of the problem and the options, so a changed input is a new one."""
+    """The results of one task in a resume folder."""
 
     def __init__(self, folder: str | os.PathLike[str], task: Task[Problem, Result]) -> None:
-        self._folder, self._task = make_folder(folder), task
-        texts = {k: str(np.asarray(v).tolist()) for k, v in sorted(task.options.items())}
-        self._question = json.dumps({k: texts[k] for k in task.question})
-        self._effort = json.dumps(texts)
-
-    def _paths(self, problem: Problem) -> list[Path]:
-        """The files for a decided result and for an undecided one."""
-        content = self._task.fingerprint(problem)
-        keys = (f"{content} {asked}" for asked in (self._question, self._effort))
-        return [self._folder / f"{hashlib.sha256(k.encode()).hexdigest()[:40]}.json" for k in keys]
+        self._folder = make_folder(folder)
+        self._task = task
+        # An option may be an array, whose own text would be abridged.
+        texts = {
+            name: str(np.asarray(task.options[name]).tolist()) for name in sorted(task.options)
+        }
+        self._question = json.dumps({name: texts[name] for name in task.question})
+        self._all_options = json.dumps(texts)
 
     def find(self, problem: Problem) -> Result | None:
-        """Return the kept result; one that is missing or damaged is simply computed again."""
-        for path in self._paths(problem):
-            with suppress(OSError, KeyError, TypeError, ValueError, CertificateError):
-                return self._task.from_record(read_entry(path.read_bytes()), problem)
+        """Return the kept result, or None if it is missing or damaged."""
+        fingerprint = self._task.fingerprint(problem)
+        for options in (self._question, self._all_options):
+            with suppress(*_UNREADABLE):
+                record = read_entry(self._path(fingerprint, options).read_bytes())
+                return self._task.from_record(record, problem)
         return None
 
     def keep(self, problem: Problem, result: Result, text: str) -> None:
         """Store the :func:`entry_text` of a result."""
-        write_atomically(self._paths(problem)[not self._task.is_decided(result)], text)
+        options = self._question if self._task.is_decided(result) else self._all_options
+        write_atomically(self._path(self._task.fingerprint(problem), options), text)
+
+    def _path(self, fingerprint: str, options: str) -> Path:
+        digest = hashlib.sha256(f"{fingerprint} {options}".encode()).hexdigest()
+        return self._folder / f"{digest[:NAME_DIGITS]}.json"
 
 
-def entry_text(record: dict[str, Any]) -> str:
+def entry_text(record: Record) -> str:
     """Write a result's record with its checksum."""
     return json.dumps(record | {"sha256": checksum(record)}) + "\n"
 
 
-def read_entry(text: str | bytes) -> dict[str, Any]:
-    """Undo :func:`entry_text`."""
+def read_entry(text: str | bytes) -> Record:
+    """Undo :func:`entry_text`, and refuse an entry whose checksum does not match."""
     record = json.loads(text)
     if not isinstance(record, dict) or record["sha256"] != checksum(record):
         raise ValueError("the entry is damaged")
     return record
 
 
-def read_step(record: dict[str, Any], sense: str = "minimize") -> Step:
+def read_step(record: Record, sense: str = "minimize") -> Step:
     """Undo :func:`plain` for a :class:`polymoment.Step`."""
-    if flatness := record["flatness"]:
-        spectra = tuple(map(np.array, flatness["singular_values"]))
-        flatness = Flatness(tuple(flatness["ranks"]), spectra, flatness["shift"])
-    numbers: dict[str, Any] = {name: float(record[name]) for name in ("value", "bound")}
-    return Step(**record | numbers | {"flatness": flatness}, sense=sense)
+    fields = dict(record)
+    fields["value"] = float(record["value"])  # Infinities and NaN are saved as words.
+    fields["bound"] = float(record["bound"])
+    flatness = record["flatness"]
+    if flatness is not None:
+        singular_values = tuple(map(np.array, flatness["singular_values"]))
+        fields["flatness"] = Flatness(tuple(flatness["ranks"]), singular_values, flatness["shift"])
+    return Step(**fields, sense=sense)

@@ -1,10 +1,9 @@
-"""Solve many problems."""
+"""Solve many polynomial or moment problems as one batch."""
 
 from __future__ import annotations
 
 import hashlib
 import inspect
-import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
@@ -14,7 +13,7 @@ from typing import Any
 from polymoment.batches import records
 from polymoment.batches.records import Solved
 from polymoment.batches.runner import BatchItem, run_batch
-from polymoment.batches.task import Task
+from polymoment.batches.task import CertifiedTask, Record
 from polymoment.errors import InputError
 from polymoment.problems.loaded import Problem, load_problem
 from polymoment.problems.optimization import minimize
@@ -51,28 +50,22 @@ def solve_many(
     return run_batch(Solving(options), problems, executor=executor, workers=workers, resume=resume)
 
 
-class Solving(Task[Problem, Solved]):
+class Solving(CertifiedTask[Problem, Solved]):
     """:meth:`Problem.solve` as the task of a batch. A wrong option fails here, and so only once."""
 
     question = ("tol",)
 
     def __init__(self, options: Mapping[str, Any]) -> None:
-        parameters = inspect.signature(minimize).parameters.values()
-        defaults = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
-        for name in sorted(options.keys() - defaults.keys()):
-            raise InputError(f"{name} is not an option; those are {', '.join(defaults)}")
-        super().__init__(defaults | dict(options))
+        super().__init__(_with_checked_defaults(options))
         self._given = dict(options)  # A moment problem does not take all of the defaults.
-        require_tolerance(self.options["tol"])
-        Settings(**{f.name: options[f.name] for f in fields(Settings) if f.name in options})
 
-    def read(self, source: Any) -> Problem:
-        if isinstance(source, str | os.PathLike):
-            return load_problem(source)
-        problem = source() if callable(source) else source
-        if not isinstance(problem, Problem):
-            raise InputError(f"expected a Problem or a path, not {type(problem).__name__}")
-        return problem
+    def load(self, path: str | os.PathLike[str]) -> Problem:
+        return load_problem(path)
+
+    def validate(self, value: object) -> Problem:
+        if not isinstance(value, Problem):
+            raise InputError(f"expected a Problem or a path, not {type(value).__name__}")
+        return value
 
     def solve(self, problem: Problem) -> Solved:
         return problem.solve(**self._given)
@@ -83,22 +76,41 @@ class Solving(Task[Problem, Solved]):
     def is_decided(self, result: Solved) -> bool:
         return result.status != Status.UNDECIDED
 
-    def to_record(self, result: Solved) -> dict[str, Any]:
-        certificate = result.certificate and json.loads(result.certificate.to_json())
-        return records.to_record(result) | {"certificate": certificate}
+    def describe(self, result: Solved) -> Record:
+        return records.to_record(result)
 
-    def from_record(self, record: dict[str, Any], problem: Problem) -> Solved:
-        saved = record["certificate"]
-        if saved and saved["version"] == 1 and _may_rest_on_rounded_integers(record, problem):
+    def restore(self, record: Record, problem: Problem, certificate: str | None) -> Solved:
+        if _may_rest_on_rounded_integers(record, problem):
             raise ValueError("the result has to be computed again")
-        return records.read_result(
-            record, problem, saved and Certificate.from_json(json.dumps(saved))
-        )
+        loaded = None if certificate is None else Certificate.from_json(certificate)
+        return records.read_result(record, problem, loaded)
 
 
-def _may_rest_on_rounded_integers(record: dict[str, Any], problem: Problem) -> bool:
-    """The release that wrote certificates of version 1 excused an integer's rounding error."""
-    if record["status"] != Status.OPTIMAL or record["exact"] or problem.measures:
+def _with_checked_defaults(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Add the defaults of :func:`minimize`, and check what can be checked without a problem."""
+    parameters = inspect.signature(minimize).parameters.values()
+    defaults = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+    unknown = options.keys() - defaults.keys()
+    if unknown:
+        raise InputError(f"{min(unknown)} is not an option; those are {', '.join(defaults)}")
+    complete = defaults | dict(options)
+    require_tolerance(complete["tol"])
+    limits = [field.name for field in fields(Settings) if field.init]
+    Settings(**{name: complete[name] for name in limits})
+    return complete
+
+
+def _may_rest_on_rounded_integers(record: Record, problem: Problem) -> bool:
+    """Tell whether a kept "optimal" may be wrong, since its point may not be feasible.
+
+    The release that wrote certificates of version 1 excused a rounding error in a constraint
+    on integer variables too.
+    """
+    saved = record["certificate"]
+    if saved is None or saved["version"] != 1:
+        return False
+    is_numerical_optimum = record["status"] == Status.OPTIMAL and not record["exact"]
+    if not is_numerical_optimum or problem.measures:
         return False
     _, K = problem.arguments()
     return bool(K.domain.whole)

@@ -1,16 +1,35 @@
-"""What a batch has to know about the call that it repeats."""
+"""What a batch has to know about the call that it repeats.
+
+The runner knows nothing of moments or matrices. A :class:`Task` tells it how to read one input, how
+to solve it, and how to keep its result for a later run.
+"""
 
 from __future__ import annotations
 
 import inspect
+import json
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from polymoment.errors import InputError
+from polymoment.files.certificates import BaseCertificate
+
+#: A JSON object.
+Record = dict[str, Any]
+
+
+class HasCertificate(Protocol):
+    """A result that carries a certificate if it has proved something."""
+
+    @property
+    def certificate(self) -> BaseCertificate | None: ...
+
 
 Problem = TypeVar("Problem")
 Result = TypeVar("Result")
+Certified = TypeVar("Certified", bound=HasCertificate)
 
 
 class Task(ABC, Generic[Problem, Result]):
@@ -50,15 +69,58 @@ class Task(ABC, Generic[Problem, Result]):
         """Tell whether more effort could not change the result."""
 
     @abstractmethod
-    def to_record(self, result: Result) -> dict[str, Any]:
+    def to_record(self, result: Result) -> Record:
         """Return a result, with its certificate, as JSON values."""
 
     @abstractmethod
-    def from_record(self, record: dict[str, Any], problem: Problem) -> Result:
+    def from_record(self, record: Record, problem: Problem) -> Result:
         """Undo ``to_record``, or raise ``KeyError``, ``TypeError`` or ``ValueError``."""
 
 
-def with_defaults(call: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
+class CertifiedTask(Task[Problem, Certified]):
+    """The usual :class:`Task`: inputs may be files, and each result has a ``certificate`` or None.
+
+    A subclass defines ``load``, ``validate``, ``describe`` and ``restore`` in place of ``read``,
+    ``to_record`` and ``from_record``.
+    """
+
+    @abstractmethod
+    def load(self, path: str | os.PathLike[str]) -> Problem:
+        """Read a problem from a file."""
+
+    @abstractmethod
+    def validate(self, value: object) -> Problem:
+        """Turn an input that is no path into a problem, or raise ``InputError``."""
+
+    @abstractmethod
+    def describe(self, result: Certified) -> Record:
+        """Return a result, without its certificate, as JSON values."""
+
+    @abstractmethod
+    def restore(self, record: Record, problem: Problem, certificate: str | None) -> Certified:
+        """Undo ``describe``, given the saved text of the certificate if there was one."""
+
+    def read(self, source: Any) -> Problem:
+        """Read a path, a problem, or a function of no arguments that returns a problem."""
+        if isinstance(source, str | os.PathLike):
+            return self.load(source)
+        # Some libraries' matrices can be called too.
+        is_function = callable(source) and not hasattr(source, "shape")
+        return self.validate(source() if is_function else source)
+
+    def to_record(self, result: Certified) -> Record:
+        """Return what ``describe`` does, with the certificate in its saved format."""
+        certificate = result.certificate
+        saved = None if certificate is None else json.loads(certificate.to_json())
+        return self.describe(result) | {"certificate": saved}
+
+    def from_record(self, record: Record, problem: Problem) -> Certified:
+        """Undo ``to_record``, or raise ``KeyError``, ``TypeError`` or ``ValueError``."""
+        saved = record["certificate"]
+        return self.restore(record, problem, None if saved is None else json.dumps(saved))
+
+
+def with_defaults(call: Callable[..., object], options: Mapping[str, Any]) -> dict[str, Any]:
     """Fill in the arguments after a call's first, and refuse a name that it does not take.
 
     >>> with_defaults(lambda problem, tol=1e-6, seed=0: None, {"seed": 1})
@@ -69,4 +131,5 @@ def with_defaults(call: Callable[..., Any], options: Mapping[str, Any]) -> dict[
     except TypeError as error:
         raise InputError(f"{call.__name__} {error}") from None
     bound.apply_defaults()
-    return dict(list(bound.arguments.items())[1:])
+    _problem, *others = bound.arguments.items()
+    return dict(others)

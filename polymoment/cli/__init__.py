@@ -1,6 +1,10 @@
-"""The ``polymoment`` command, and the common parts of a command line.
+"""The ``polymoment`` command, and the parts of a command line that extensions share.
 
-Only the standard library is imported until the arguments are read.
+parser.py, commands.py and reports.py are this command's own. The others serve any command:
+options.py reads arguments, running.py turns errors into exit codes, batch.py is the loop over
+files, and outputs.py and tables.py write what is asked for.
+
+Only the standard library is imported until the arguments are read, so that ``--help`` is quick.
 """
 
 from __future__ import annotations

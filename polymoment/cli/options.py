@@ -1,12 +1,18 @@
-"""The parser, and the options that commands share. One left out keeps the library's default."""
+"""The parser of a command line, and the options that several commands share.
+
+An option that the user leaves out is None, and is not passed on. So each default has one home,
+which is the signature of the library's call.
+"""
 
 from __future__ import annotations
 
 import argparse
 import sys
+from argparse import ArgumentParser
 from collections.abc import Callable, Iterable
 from typing import Any
 
+#: The bytes in the unit of ``--memory-limit``.
 GIB = 2**30
 #: The limits that go to the library as they are, under their own names.
 LIMITS = ("tol", "time_limit", "max_order", "solver", "seed")
@@ -16,9 +22,16 @@ EXIT_CODES = """exit codes:
   2  an error in the input or the options (in any one of several files)
   3  undecided (for any one of several files)"""
 
+#: A function that adds options to a command.
+AddOptions = Callable[[ArgumentParser], None]
+#: A parser, or a group of its options. argparse has no public name for this type.
+OptionGroup = argparse._ActionsContainer  # noqa: SLF001
+
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+    """Prints the version. Unlike argparse's own action, it looks that up only when asked to."""
+
+    def __call__(self, parser: ArgumentParser, *args: object, **kwargs: object) -> None:
         from importlib.metadata import version
 
         name = parser.prog if parser.prog == "polymoment" else f"{parser.prog} (polymoment)"
@@ -29,9 +42,9 @@ class _Version(argparse.Action):
 def command_parser(
     program: str,
     description: str,
-    commands: Iterable[tuple[str, str, Callable[[Any], None]]],
-    add_common: Callable[[Any], None] | None = None,
-) -> argparse.ArgumentParser:
+    commands: Iterable[tuple[str, str, AddOptions]],
+    add_common: AddOptions | None = None,
+) -> ArgumentParser:
     """Return a parser with ``--version`` and the exit codes; the chosen command is ``command``.
 
     Parameters
@@ -46,24 +59,24 @@ def command_parser(
         "formatter_class": argparse.RawDescriptionHelpFormatter,
         "allow_abbrev": False,  # An abbreviation would break when a later release adds an option.
     }
-    parser = argparse.ArgumentParser(prog=program, description=description, **layout)
+    parser = ArgumentParser(prog=program, description=description, **layout)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     choices = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary, add_options in commands:
         sentence = f"{summary[0].upper()}{summary[1:]}."
         command = choices.add_parser(name, help=summary, description=sentence, **layout)
         add_options(command)
-        if add_common:
+        if add_common is not None:
             add_common(command)
     return parser
 
 
-def add_output(command: Any, text: str) -> None:
+def add_output(command: OptionGroup, text: str) -> None:
     """Add ``-o`` and ``--output``, with the given help."""
     command.add_argument("-o", "--output", metavar="OUT", help=text)
 
 
-def add_printing(command: Any) -> Any:
+def add_printing(command: OptionGroup) -> OptionGroup:
     """Add ``--json`` and ``--full``, and return their mutually exclusive group."""
     group = command.add_mutually_exclusive_group()
     group.add_argument("--json", action="store_true", help="print one JSON object per file")
@@ -71,14 +84,14 @@ def add_printing(command: Any) -> Any:
     return group
 
 
-def add_memory_limit(group: Any) -> None:
+def add_memory_limit(group: OptionGroup) -> None:
     """Add ``--memory-limit``."""
     group.add_argument(
         "--memory-limit", type=float, metavar="GIB", help="for one relaxation (default 4)"
     )
 
 
-def add_limits(command: Any, tolerance: str) -> None:
+def add_limits(command: OptionGroup, tolerance: str) -> None:
     """Add ``--tol``, with the given help, and an option for each field of ``Settings``."""
     group = command.add_argument_group("limits")
     group.add_argument("--tol", type=float, help=tolerance)
@@ -89,7 +102,7 @@ def add_limits(command: Any, tolerance: str) -> None:
     group.add_argument("--seed", type=int, help="default 0")
 
 
-def add_batch_options(command: Any) -> None:
+def add_batch_options(command: OptionGroup) -> None:
     """Add ``--workers`` and ``--resume``."""
     several = command.add_argument_group("several files")
     several.add_argument("--workers", type=int, metavar="N", help="default: one per core")

@@ -1,4 +1,8 @@
-"""Exit codes, messages and progress: what surrounds every command."""
+"""Exit codes, messages and progress: what surrounds every command.
+
+Results go to standard output, and all else to standard error. Whatever a user can cause ends in one
+line and an exit code; only a fault of the program gives a traceback.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from polymoment.escaping import for_terminal
 
 
 class Exit(IntEnum):
-    """The exit codes."""
+    """The exit codes. The last two are those of a shell: 128 plus the number of the signal."""
 
     ANSWERED = 0
     INVALID = 1
@@ -39,20 +43,13 @@ def run_command(program: str, command: Callable[[], int]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A label may not fit the terminal's code page.
             stream.reconfigure(errors="backslashreplace")
-    # A command owns its process. These are about styles and extensions, which do not matter here.
-    warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
     survived: list[Exception] = []
     token = _survived.set(survived)
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: warn(program, f"warning: {message}")
+        with _warnings_as_lines(program):
             code = command()
         sys.stdout.flush()
         return Exit.ERROR if survived else code
-    except PolymomentError as error:
-        message = str(error)
-    except MemoryError:
-        message = "out of memory"
     except KeyboardInterrupt:
         warn(program, "interrupted")
         return Exit.INTERRUPTED
@@ -60,12 +57,28 @@ def run_command(program: str, command: Callable[[], int]) -> int:
         # The reader has gone, as `head` does; Python must not try to flush again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Exit.CLOSED_PIPE
-    except OSError as error:
-        message = str(error)
+    except (PolymomentError, OSError) as error:
+        warn(program, str(error))
+        return Exit.ERROR
+    except MemoryError:
+        warn(program, "out of memory")
+        return Exit.ERROR
     finally:
         _survived.reset(token)
-    warn(program, message)
-    return Exit.ERROR
+
+
+@contextmanager
+def _warnings_as_lines(program: str) -> Iterator[None]:
+    """Show each warning as one line, without the place in our source that it comes from."""
+
+    def show(message: Warning | str, *args: object, **kwargs: object) -> None:
+        warn(program, f"warning: {message}")
+
+    with warnings.catch_warnings():
+        # These are about a workbook's styles and add-ins, which do not change its numbers.
+        warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager
@@ -74,7 +87,8 @@ def surviving(program: str) -> Iterator[None]:
     try:
         yield
     except PolymomentError as error:
-        if (survived := _survived.get(None)) is None:
+        survived = _survived.get(None)
+        if survived is None:  # No command is running, so no exit code could tell of the error.
             raise
         survived.append(error)
         warn(program, str(error))

@@ -14,7 +14,7 @@ from polymoment.clock import interruptible
 from polymoment.errors import InputError
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.problems.results import MeasureResult, MeasureStatus
-from polymoment.relaxations.certificate import Certificate
+from polymoment.relaxations.certificate import certificate_of
 from polymoment.rewriting.acceptance import checked_atoms
 from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.ledger import out_of_time, pursue
@@ -93,7 +93,7 @@ def find_measure(
             steps=steps,
         )
     if ledger.lower == math.inf:
-        certificate = Certificate.of(ledger.proof, data.model, ledger.source)
+        certificate = certificate_of(ledger.proof, data.model, ledger.source)
         return MeasureResult(
             status=MeasureStatus.NO_MEASURE,
             reason="the separator is nonnegative on K and negative against the moments",

@@ -18,7 +18,7 @@ from polymoment.errors import InputError, TooLargeError
 from polymoment.judge.derivation.pieces import kinks
 from polymoment.model.unknowns import Measure
 from polymoment.problems.results import MomentResult, Status
-from polymoment.relaxations.certificate import Certificate
+from polymoment.relaxations.certificate import Certificate, certificate_of
 from polymoment.relaxations.relaxation import Relaxation, checked_options
 from polymoment.rewriting.integrals import read_problem
 from polymoment.rewriting.modelling import Model
@@ -208,7 +208,7 @@ def _result(
         upper_bound=high,
         measures=found.restored.by_measure if found else {},
         scalars=dict(zip(model.scalars, found.restored.scalars)) if found else {},
-        certificate=Certificate.of(proof, model, ledger.source, plain)
+        certificate=certificate_of(proof, model, ledger.source, plain)
         if proof.multipliers
         else None,
         exact=status in (Status.INFEASIBLE, Status.BOUND) or bool(closing and closing.evidence),

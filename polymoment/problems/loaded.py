@@ -30,6 +30,7 @@ from polymoment.model.unknowns import Measure
 from polymoment.problems.generalised import MomentProblem
 from polymoment.problems.optimization import maximize, minimize, relaxation
 from polymoment.problems.results import MomentResult, OptimizationResult
+from polymoment.relaxations.certificate import proved_point
 from polymoment.relaxations.relaxation import Relaxation
 
 
@@ -139,7 +140,7 @@ class Problem:
         if self.core.reported == themselves(self.core.names):
             return result
         shown = [p for _, p in self.core.reported]
-        proved = result.certificate.proved_point() if result.certificate else []
+        proved = proved_point(result.certificate)
 
         def point(x: Floats) -> Floats:
             exact = _before_rounding(x, proved)

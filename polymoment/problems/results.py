@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import Any
 
+import sympy
+
 from polymoment.algebra.arrays import Floats
 from polymoment.errors import CertificateError
 from polymoment.model.atomic import AtomicMeasure, measure_html
@@ -16,6 +18,9 @@ from polymoment.notebook import table_html
 from polymoment.outward import lower_text, upper_text
 from polymoment.relaxations.certificate import Certificate
 from polymoment.reporting import Step, steps_html
+
+#: The parameter of a curve.
+CURVE_PARAMETER = sympy.Symbol("t", positive=True)
 
 
 class Status(StrEnum):

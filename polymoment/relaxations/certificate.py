@@ -1,4 +1,12 @@
-"""The certificate that results carry: a problem, a claim about it, and the evidence."""
+"""The certificate that results carry: a problem, a claim about it, and the evidence.
+
+This is the user's view of a proof. The checking is the judge's, saving and loading are in
+files/certificates.py, the identities are found by shown_identities.py, and exact_bounds.py rounds
+them to rationals.
+
+A proof is always about a minimum. For a maximum it is about the objective's negative, so its bounds
+change sign and place on the way out.
+"""
 
 from __future__ import annotations
 
@@ -9,58 +17,46 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from itertools import islice
+from typing import Any, Literal, Self
 
 import numpy as np
 import sympy
 
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
-from polymoment.algebra.polynomial import Origin
-from polymoment.algebra.rationals import (
-    INF,
-    ZERO,
-    Rational,
-    above,
-    below,
-    nearest,
-    rational,
-)
+from polymoment.algebra.rationals import INF, Rational, above, below, fraction, nearest, rational
 from polymoment.algebra.symbolic import brief
-from polymoment.clock import interruptible
-from polymoment.errors import CertificateError, InputError, Invalid
-from polymoment.files.writing import write_atomically
+from polymoment.errors import CertificateError, InputError
+from polymoment.files.certificates import BaseCertificate
 from polymoment.judge.derivation.derivation import Derivation
-from polymoment.judge.formats import polynomials as certificates
-from polymoment.judge.formats import sealed
+from polymoment.judge.formats import polynomials as saved_format
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials import verify
-from polymoment.judge.polynomials.arithmetic import Number
-from polymoment.judge.polynomials.bounds import Case, apply
-from polymoment.judge.statement.stating import polynomial
-from polymoment.model.reader import Reader
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
 from polymoment.outward import bound_text
 from polymoment.relaxations.claims import Claim
+from polymoment.relaxations.exact_bounds import exact_proof
+from polymoment.relaxations.shown_identities import ShownIdentities
 from polymoment.relaxations.solved import Solved
 from polymoment.relaxations.terms import Display, EqualityTerm, SquaresTerm
+from polymoment.reporting import sense_of
 from polymoment.rewriting import version_1
 from polymoment.rewriting.modelling import Model
 from polymoment.rewriting.questions import questions
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_limit
 
-#: An exact bound gives away these fractions of the bound's size, tried in turn.
-CONCESSIONS = (1e-6, 1e-4)
-#: No concession is smaller than this fraction of the objective's coefficients.
-LEAST_CONCESSION = 1e-2
-#: A small file must not be able to keep its reader busy. So the check of a loaded certificate gets
-#: these seconds, and one more for so many bytes: about ten times what a long proof needs.
-CHECK_SECONDS, BYTES_PER_SECOND = 4.0, 100_000
+#: A small file must not be able to keep its reader busy, so its check gets only these seconds.
+CHECK_SECONDS = 4.0
+#: It gets one second more for so many bytes, which is about ten times what a long proof needs.
+BYTES_PER_SECOND = 100_000
+
+TimeLimit = float | Literal["auto"] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Certificate:
+class Certificate(BaseCertificate):
     """A problem as it was typed, bounds on its optimum, and a proof that needs no solver.
 
     A bound from one relaxation is, for each measure, an identity  polynomial = squares + equality
@@ -72,145 +68,155 @@ class Certificate:
     """
 
     _proof: st.Proof
+    #: The user's measure on each of the proof's sets; empty for a loaded certificate.
     _measures: Sequence[Measure] = ()
+    #: The solved relaxation that gave the bound, if a single one did.
     _source: tuple[Solved, Claim] | None = None
-    _plain: Callable[[], Certificate | None] | None = None
-    _exact: bool = False
-    _intact: bool = True
+    #: Solves the problem again, for a proof that is one identity for each measure.
+    _solve_for_identity: Callable[[], Certificate | None] | None = None
     #: How the proof's problem follows from the statement; None in a file of version 1.
     _derivation: Derivation | None = None
-    _check_seconds: float | None = None
+    _is_exact: bool = False
+    #: The default time limit of a check.
+    _check_seconds: float = math.inf
 
+    # ALIAS: callers of Certificate.of should call certificate_of.
     @staticmethod
-    def of(
-        proof: st.Proof,
-        model: Model,
-        source: tuple[Solved, Claim] | None,
-        plain: Callable[[], Certificate | None] | None = None,
-    ) -> Certificate:
+    def of(proof: st.Proof, model: Model, source: tuple[Solved, Claim] | None) -> Certificate:
         """Wrap a proof about a model of measures; not for users."""
-        return Certificate(proof, model.measures, source, plain, _derivation=model.derivation)
+        return certificate_of(proof, model, source)
+
+    # The claim.
 
     @property
     def claim(self) -> str:
         """``"bound"``, ``"infeasible"`` or ``"unbounded"``."""
         if self._proof.lower == INF:
             return "infeasible"
-        return "unbounded" if self._proof.upper == -INF else "bound"
+        if self._proof.upper == -INF:
+            return "unbounded"
+        return "bound"
 
     @property
     def sense(self) -> str:
         """``"minimize"`` or ``"maximize"``."""
-        return "minimize" if self._proof.problem.sign > 0 else "maximize"
+        return sense_of(self._proof.problem.sign)
 
     @property
     def lower(self) -> float:
         """The optimum is at least this, in the problem's own sense."""
-        proof = self._proof
-        return below(proof.lower if proof.problem.sign > 0 else -proof.upper)
+        if self.sense == "minimize":
+            return below(self._proof.lower)
+        return below(-self._proof.upper)
 
     @property
     def upper(self) -> float:
         """The optimum is at most this."""
-        proof = self._proof
-        return above(proof.upper if proof.problem.sign > 0 else -proof.lower)
+        if self.sense == "minimize":
+            return above(self._proof.upper)
+        return above(-self._proof.lower)
 
     @property
     def bound(self) -> Any:
         """``lower`` for a minimum and ``upper`` for a maximum; a sympy rational if ``is_exact``."""
-        sign, bound = self._proof.problem.sign, self._proof.lower
-        if self._exact and bound not in (INF, -INF):
-            return sign * sympy.Rational(bound)
-        return sign * below(bound) + 0.0
+        bound = self._printable_bound()
+        return sympy.Rational(bound) if isinstance(bound, Fraction) else bound
+
+    def _printable_bound(self) -> Fraction | float:
+        if self._is_exact and isinstance(self._proof.lower, Rational):
+            return self._proof.problem.sign * fraction(self._proof.lower)
+        return self.lower if self.sense == "minimize" else self.upper
 
     @property
     def is_exact(self) -> bool:
         """Whether the identity has no residual, as after :meth:`exact`. Either is a proof."""
-        return self._exact
+        return self._is_exact
 
-    def proved_point(self) -> list[Rational]:
-        """List the coordinates of the proof's feasible point, if it has one; not for users."""
-        return list(self._proof.point.centre) if self._proof.point else []
+    def __repr__(self) -> str:
+        parts = [self.claim]
+        if self.claim == "bound":
+            parts = [f"bound={bound_text(self._printable_bound(), self.sense)}"]
+        if self._source is not None:
+            solved, _ = self._source
+            parts.append(f"order={solved.built.options.order}")
+        parts.append(f"exact={self.is_exact}")
+        return f"Certificate({', '.join(parts)})"
 
-    def fault(
-        self, *problem: Any, time_limit: float | Literal["auto"] | None = "auto"
-    ) -> str | None:
-        """Say why :meth:`verify` fails, or return None if it does not."""
-        seconds = self._check_seconds if time_limit == "auto" else time_limit
-        if seconds is None:
-            seconds = math.inf
-        require_limit("time_limit", seconds)
-        if problem and not self._is_about(problem):
-            return "it is about another problem"
-        if not self._intact:
-            return "it was changed after it was written: its checksum does not match"
-        try:
-            with clock.within(seconds):
-                return self._own_fault()
-        except TimeoutError:
-            raise CertificateError(
-                f"the certificate was not checked within the limit of {seconds:.3g} s, so it is "
-                "neither valid nor invalid; raise time_limit"
-            ) from None
+    # Checking it.
 
-    def _is_about(self, problem: Sequence[Any]) -> bool:
-        if self._derivation is None:
-            return any(version_1.is_about(self._proof, asked) for asked in questions(*problem))
-        own = self._derivation.statement
-        return any(certificates.is_same(own, asked.statement) for asked in questions(*problem))
-
-    def _own_fault(self) -> str | None:
-        with interruptible():
-            found = self._derivation and self._derivation.fault(self._proof)
-        if found:
-            return f"its proof is not about its statement: {found}"
-        found = verify.fault(self._proof)
-        return found and f"its evidence does not prove its claim: {found}"
-
-    def verify(self, *problem: Any, time_limit: float | Literal["auto"] | None = "auto") -> bool:
+    def verify(self, *problem: Any, time_limit: TimeLimit = "auto") -> bool:
         """Check the proof in rationals; with a problem, also that it is about that problem alone.
 
         The problem is ``f, K``, or ``moments, K``, or a :class:`MomentProblem` or a loaded one.
         Past ``time_limit``, this raises :class:`CertificateError`. By default only a loaded
         certificate has one: 4 seconds, and one more for each 100 kB of its file.
         """
-        return self.fault(*problem, time_limit=time_limit) is None
+        return super().verify(*problem, time_limit=time_limit)
 
-    def to_json(self) -> str:
-        """Return the certificate in its saved format."""
-        if not self._intact:
-            raise CertificateError("a certificate whose checksum does not match is not saved again")
-        return certificates.dumps(self._proof, self._derivation)
+    def fault(self, *problem: Any, time_limit: TimeLimit = "auto") -> str | None:
+        """Say why :meth:`verify` fails, or return None if it does not."""
+        if time_limit == "auto":
+            time_limit = self._check_seconds
+        if time_limit is None:
+            time_limit = math.inf
+        require_limit("time_limit", time_limit)
+        return super().fault(*problem, seconds=time_limit)
 
-    @staticmethod
-    def from_json(text: str | bytes) -> Certificate:
-        """Read the saved format. This checks the form alone; :meth:`verify` checks the claim."""
+    def _subject_fault(self, *problem: Any) -> str | None:
+        for question in questions(*problem):
+            if self._derivation is None:
+                is_same = version_1.is_about(self._proof, question)
+            else:
+                is_same = saved_format.is_same(self._derivation.statement, question.statement)
+            if is_same:
+                return None
+        return "it is about another problem"
+
+    def _evidence_fault(self, seconds: float) -> str | None:
+        try:
+            with clock.within(seconds):
+                return _proof_fault(self._proof, self._derivation)
+        except TimeoutError:
+            raise CertificateError(
+                f"the certificate was not checked within the limit of {seconds:.3g} s, so it is "
+                "neither valid nor invalid; raise time_limit"
+            ) from None
+
+    # Its file.
+
+    def _dumps(self) -> str:
+        return saved_format.dumps(self._proof, self._derivation)
+
+    @classmethod
+    def _loads(cls, text: str | bytes) -> tuple[Self, bool]:
         seconds = CHECK_SECONDS + len(text) / BYTES_PER_SECOND
         try:
-            with clock.within(seconds), interruptible():
-                proof, derivation, is_intact = certificates.loads(text)
+            with clock.within(seconds), clock.interruptible():
+                saved = saved_format.loads(text)
         except TimeoutError:
             raise CertificateError(
                 f"the certificate was not read within the limit of {seconds:.3g} s"
             ) from None
-        return Certificate(proof, _intact=is_intact, _derivation=derivation, _check_seconds=seconds)
+        certificate = cls(saved.proof, _derivation=saved.derivation, _check_seconds=seconds)
+        return certificate, saved.is_intact
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the certificate to a file, atomically."""
-        write_atomically(path, self.to_json())
+    # The relaxation behind the bound.
 
     @property
     def multipliers(self) -> Floats:
         """The multiplier of each equality between integrals, in the order they were given."""
-        given = self._proof.multipliers
-        levels = given.equalities if given else [self._display(None).identity.level]
-        return np.array(list(map(nearest, levels)))
+        if self._proof.multipliers is not None:
+            values = self._proof.multipliers.equalities
+        else:  # A minimum has one such equality: that the mass is 1.
+            values = [self._display(None).identity.level]
+        return np.array([nearest(value) for value in values])
 
     def moments(self, measure: Measure | None = None) -> MomentSequence:
         """Return the solver's moments in the relaxation behind the bound; they prove nothing."""
         if self._source is None:
             raise CertificateError("the certificate was loaded, or comes from no single relaxation")
-        return self._source[0].moments(measure)
+        solved, _ = self._source
+        return solved.moments(measure)
 
     def dual(self, equation: Any, expand: bool = True) -> Any:
         """Return the multiplier v of an equation ``Eq(left, right)`` between measures.
@@ -221,76 +227,10 @@ class Certificate:
         """
         if self._source is None or self._proof.multipliers is None:
             raise CertificateError("only the certificate of a solved problem knows its equations")
-        model, values = self._source[0].model, self._proof.multipliers.equalities
-        rest = iter(values[len(values) - model.symbolic.tested :])
-        for own, tests in zip(model.equations, model.tests):
-            series = [(test.word, model.sign * c) for test, c in zip(tests, rest)]
-            if own.written == equation:
-                return own.polynomial(series, expand)
-        raise InputError(
-            f"{brief(equation)} is not one of the problem's equations between measures"
-        )
+        solved, _ = self._source
+        return _dual_polynomial(solved.model, self._proof.multipliers.equalities, equation, expand)
 
-    @cached_property
-    def _replacement(self) -> Certificate:
-        if self._plain is None or (found := self._plain()) is None:
-            raise CertificateError("the proof is not a single identity, and none was found")
-        return found
-
-    @cached_property
-    def _displays(self) -> list[Display]:
-        proof, problem = self._proof, self._proof.problem
-        if isinstance(problem, st.Minimization):
-            chains = [proof.steps]
-            cases = [Case.of(problem.set, problem.numerator, problem.denominator)]
-        elif proof.multipliers is None:
-            raise CertificateError("the certificate holds no lower bound, and so no identity")
-        else:
-            sets, chains = problem.sets, proof.multipliers.steps
-            rest = verify.lagrangian(problem, proof.multipliers)
-            cases = [Case.of(K, rest.get(owner, {})) for owner, K in enumerate(sets)]
-        found = []
-        for case, steps, reader in zip(cases, chains, self._readers):
-            if not is_identity(steps) or not isinstance(last := steps[-1], st.Identity):
-                raise CertificateError("the proof is not a single identity")
-            for step in steps[:-1]:
-                [case] = apply(case, step)[1]
-            found.append(Display(case, last, reader, self._exact))
-        return found
-
-    @property
-    def _has_pieces(self) -> bool:
-        """Whether a measure of a solved problem has an identity for each of several pieces."""
-        return len(set(self._measures)) < len(self._measures)
-
-    def _display(self, measure: Measure | int | None) -> Display:
-        is_tree = isinstance(self._proof.problem, st.Minimization) and not is_identity(
-            self._proof.steps
-        )
-        if is_tree or self._has_pieces:
-            replacement = self._replacement.exact() if self._exact else self._replacement
-            return Certificate._display(replacement, None if is_tree else measure)
-        return self._displays[self._owner(measure)]
-
-    @cached_property
-    def _readers(self) -> list[Reader]:
-        problem = self._proof.problem
-        sets = [problem.set] if isinstance(problem, st.Minimization) else problem.sets
-        own = [mu.set.core.reader for mu in self._measures]
-        return own or [Reader(map(sympy.Symbol, K.variables)) for K in sets]
-
-    def _owner(self, measure: Measure | int | None) -> int:
-        if measure is None and len(self._readers) == 1:
-            return 0
-        for owner in range(len(self._readers)):
-            if measure in (owner, *self._measures[owner : owner + 1]):
-                return owner
-        if self._derivation and self._derivation.by_pieces:
-            raise InputError(
-                f"the proof has an identity for each of {len(self._readers)} pieces of its sets; "
-                "give the number of a piece"
-            )
-        raise InputError(f"name one of the problem's measures, or its number, not {brief(measure)}")
+    # Its identities.
 
     def squares(self, measure: Measure | None = None) -> list[SquaresTerm]:
         """List the sums of squares with the inequalities that they multiply."""
@@ -302,22 +242,24 @@ class Certificate:
 
     def polynomial(self, measure: Measure | None = None) -> Any:
         """Return the polynomial that the identity shows to be nonnegative on the set."""
-        if self._has_pieces:
-            return self._replacement.polynomial(measure)
-        problem, given = self._proof.problem, self._proof.multipliers
-        if given and isinstance(problem, st.Moments) and not all(map(is_identity, given.steps)):
-            owner, rest = self._owner(measure), verify.lagrangian(problem, given)
-            return self._readers[owner].write(polynomial(rest.get(owner, {})))
-        return (display := self._display(measure)).write(display.polynomial)
+        if self._identities.has_split_measure:
+            return self._solved_again.polynomial(measure)
+        polynomial = self._identities.polynomial_without_identity(measure)
+        if polynomial is not None:
+            return polynomial
+        display = self._display(measure)
+        return display.write(display.polynomial)
 
     def residual(self, measure: Measure | None = None) -> Any:
         """Return what the terms leave of the polynomial."""
-        return (display := self._display(measure)).write(display.residual)
+        display = self._display(measure)
+        return display.write(display.residual)
 
     def identity(self, measure: Measure | None = None) -> Any:
         """Return the whole identity as an unevaluated sympy equation."""
-        terms: list[Any] = [*self.squares(measure), *self.equalities(measure)]
-        right = sympy.Add(*(t.expression for t in terms), self.residual(measure), evaluate=False)
+        squares = [term.expression for term in self.squares(measure)]
+        multiples = [term.expression for term in self.equalities(measure)]
+        right = sympy.Add(*squares, *multiples, self.residual(measure), evaluate=False)
         return sympy.Eq(self.polynomial(measure), right, evaluate=False)
 
     def exact(
@@ -328,56 +270,64 @@ class Certificate:
         Floats in the problem count as the decimals they print as. Raises
         :class:`CertificateError` if no such identity is found.
         """
-        settings, proof = Settings(solver, None, time_limit), self._proof
-        wanted = None if bound is None else proof.problem.sign * rational(Fraction(str(bound)))
-        if self._exact and wanted in (None, proof.lower):
+        settings = Settings(solver, time_limit=time_limit)
+        wanted = None
+        if bound is not None:
+            wanted = self._proof.problem.sign * rational(Fraction(str(bound)))
+        if self._is_exact and wanted in (None, self._proof.lower):
             return self
         with suppress(TimeoutError), limited(settings):
             if self._source is None:
-                return self._replacement.exact(bound, solver=solver, time_limit=clock.remaining())
+                return self._solved_again.exact(bound, solver=solver, time_limit=clock.remaining())
             solved, claim = self._source
-            if any(p.origin is Origin.IRRATIONAL for p in solved.model.program.polynomials):
-                raise CertificateError("the problem has irrational coefficients")
-            for level in [INF] if proof.lower == INF else self._levels(solved, wanted):
-                constant = None if solved.is_ray else claim.constant(level)
-                for multipliers in solved.exact(constant, settings):
-                    with suppress(Invalid):
-                        if (found := claim.proof(multipliers)).lower >= level:
-                            ends = {
-                                "upper": proof.upper,
-                                "point": proof.point,
-                                "atoms": proof.atoms,
-                            }
-                            return replace(
-                                self, _proof=replace(found, lower=level, **ends), _exact=True
-                            )
+            proof = exact_proof(self._proof, solved, claim, wanted, settings)
+            if proof is not None:
+                return replace(self, _proof=proof, _is_exact=True)
         raise CertificateError(
             "no rational identity was found; ask for a weaker bound, or allow more time"
         )
 
-    def _levels(self, solved: Solved, wanted: Number | None) -> list[Number]:
-        if wanted is not None:
-            return [wanted]
-        if not math.isfinite(bound := below(self._proof.lower)):
-            return []
-        size = LEAST_CONCESSION * np.abs(solved.built.sdp.cost[1:]).max(initial=0.0)
-        size = max(abs(bound), size) or 1.0
-        steps = ((ZERO + 10) ** math.floor(math.log10(c * size)) for c in CONCESSIONS)
-        return [((rational(bound) / step).floor() - 1) * step for step in steps]
+    @cached_property
+    def _identities(self) -> ShownIdentities:
+        is_by_pieces = self._derivation is not None and self._derivation.by_pieces
+        return ShownIdentities(self._proof, self._measures, self._is_exact, is_by_pieces)
 
-    def __repr__(self) -> str:
-        claim = self.claim
-        if claim == "bound":
-            bound = Fraction(self.bound.p, self.bound.q) if hasattr(self.bound, "q") else self.bound
-            claim = f"bound={bound_text(bound, self.sense)}"
-        order = f", order={self._source[0].built.options.order}" if self._source else ""
-        return f"Certificate({claim}{order}, exact={self.is_exact})"
+    @cached_property
+    def _solved_again(self) -> Certificate:
+        """A certificate for the same problem that is one identity for each measure."""
+        found = None if self._solve_for_identity is None else self._solve_for_identity()
+        if found is None:
+            raise CertificateError("the proof is not a single identity, and none was found")
+        return found
+
+    def _display(self, measure: Measure | None) -> Display:
+        """Return a measure's identity: the proof's own, or else one that is solved for now."""
+        is_tree = self._identities.is_tree
+        if not is_tree and not self._identities.has_split_measure:
+            return self._identities.display(measure)
+        other = self._solved_again
+        if self._is_exact:
+            other = other.exact()
+        # A minimum that is solved again has a new measure, which is its only one.
+        return Certificate._display(other, None if is_tree else measure)
 
 
-def is_identity(steps: Sequence[st.Inference]) -> bool:
-    """Tell whether a proof has a single case, in the given variables, that an identity ends."""
-    others = (st.Split, st.Vanish, st.Lift, st.Critical)
-    return bool(steps) and not any(isinstance(step, others) for step in steps)
+def certificate_of(
+    proof: st.Proof,
+    model: Model,
+    source: tuple[Solved, Claim] | None,
+    solve_for_identity: Callable[[], Certificate | None] | None = None,
+) -> Certificate:
+    """Wrap a proof about a model of measures."""
+    return Certificate(proof, model.measures, source, solve_for_identity, model.derivation)
+
+
+def proved_point(certificate: Certificate | None) -> list[Rational]:
+    """List the exact coordinates of a certificate's feasible point; none if it has no point."""
+    if certificate is None:
+        return []
+    point = certificate._proof.point  # noqa: SLF001
+    return [] if point is None else list(point.centre)
 
 
 def load_certificate(path: str | os.PathLike[str]) -> Certificate:
@@ -385,8 +335,35 @@ def load_certificate(path: str | os.PathLike[str]) -> Certificate:
 
     Nothing in the file is evaluated, and nothing is believed until :meth:`Certificate.verify`.
     """
-    data = sealed.read_bytes(path)
-    try:
-        return Certificate.from_json(data)
-    except CertificateError as error:
-        raise CertificateError(f"{os.fspath(path)}: {error}") from None
+    return Certificate.load(path)
+
+
+def _proof_fault(proof: st.Proof, derivation: Derivation | None) -> str | None:
+    """Check that the statement leads to the proof's problem, and then the proof itself."""
+    if derivation is not None:
+        with clock.interruptible():
+            fault = derivation.fault(proof)
+        if fault:
+            return f"its proof is not about its statement: {fault}"
+    fault = verify.fault(proof)
+    if fault:
+        return f"its evidence does not prove its claim: {fault}"
+    return None
+
+
+def _dual_polynomial(
+    model: Model, multipliers: Sequence[Rational], equation: sympy.Basic, expand: bool
+) -> sympy.Expr:
+    """Add up an equation's test functions, each times its multiplier.
+
+    An equation between measures is relaxed to one equality for each test function. Those
+    equalities follow the user's own, equation by equation.
+    """
+    first_tested = len(multipliers) - model.symbolic.tested
+    unread = iter(multipliers[first_tested:])
+    for known, tests in zip(model.equations, model.tests):
+        values = list(islice(unread, len(tests)))
+        if known.written == equation:
+            series = [(test.word, model.sign * value) for test, value in zip(tests, values)]
+            return known.polynomial(series, expand)
+    raise InputError(f"{brief(equation)} is not one of the problem's equations between measures")
