@@ -26,32 +26,32 @@ FORMS = ("standard", "dickinson", "dur-still")
 def build_parser() -> ArgumentParser:
     """Return the parser of the whole command line."""
     commands = (
-        ("check", "place matrices outside the cone, on its boundary or inside", _add_check_options),
-        ("verify", "check a saved certificate in rational arithmetic", _add_verify_options),
-        ("margin", "bracket the largest lambda with A - lambda C in the cone", _add_margin_options),
-        ("factorize", "find a short nonnegative B with A = B B'", _add_factorize_options),
+        ("check", "place matrices outside the cone, on its boundary or inside", _check_options),
+        ("verify", "check a saved certificate in rational arithmetic", _verify_options),
+        ("margin", "bracket the largest lambda with A - lambda C in the cone", _margin_options),
+        ("factorize", "find a short nonnegative B with A = B B'", _factorize_options),
         (
             "copositive",
             "prove a matrix copositive, or find a violating vector",
-            _add_copositive_options,
+            _copositive_options,
         ),
         (
             "complete",
             "fill in unknown entries, or prove that none fit the cone",
-            _add_complete_options,
+            _complete_options,
         ),
         (
             "nearest",
             "find the nearest matrix of the cone, and bound the distance",
-            _add_nearest_options,
+            _nearest_options,
         ),
-        ("inspect", "show the paper's relaxation as text, LaTeX or SDPA", _add_inspect_options),
+        ("inspect", "show the paper's relaxation as text, LaTeX or SDPA", _inspect_options),
     )
     description = "Is a symmetric matrix completely positive, and what proves it?"
     return command_parser(PROGRAM, description, commands, _add_reading_options)
 
 
-def _add_check_options(command: ArgumentParser) -> None:
+def _check_options(command: ArgumentParser) -> None:
     command.add_argument("files", nargs="+", metavar="FILE", help=FILE_HELP)
     command.add_argument(
         "--method",
@@ -70,7 +70,7 @@ def _add_check_options(command: ArgumentParser) -> None:
     add_limits(command, TOLERANCE_HELP)
 
 
-def _add_verify_options(command: ArgumentParser) -> None:
+def _verify_options(command: ArgumentParser) -> None:
     command.add_argument("certificate", metavar="CERTIFICATE")
     command.add_argument(
         "file", nargs="?", metavar="FILE", help="the matrix that the certificate must be about"
@@ -89,7 +89,7 @@ def _add_verify_options(command: ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def _add_margin_options(command: ArgumentParser) -> None:
+def _margin_options(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=FILE_HELP)
     _add_direction(command, "the matrix C")
     command.add_argument("--certificate", metavar="OUT", help="save the proof of both bounds")
@@ -98,7 +98,7 @@ def _add_margin_options(command: ArgumentParser) -> None:
     add_limits(command, "relative gap at which the bracket is closed (default 1e-6)")
 
 
-def _add_factorize_options(command: ArgumentParser) -> None:
+def _factorize_options(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=FILE_HELP)
     command.add_argument("--columns", type=int, metavar="R", help="default: as few as are found")
     _add_form(command)
@@ -107,14 +107,14 @@ def _add_factorize_options(command: ArgumentParser) -> None:
     add_limits(command, TOLERANCE_HELP)
 
 
-def _add_copositive_options(command: ArgumentParser) -> None:
+def _copositive_options(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=FILE_HELP)
     command.add_argument("--certificate", metavar="OUT", help="save the proof")
     add_printing(command)
     add_limits(command, "tolerance for floats and decimals (default 1e-12)")
 
 
-def _add_complete_options(command: ArgumentParser) -> None:
+def _complete_options(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=f"with ? or NaN for unknown; {FILE_HELP}")
     command.add_argument("--certificate", metavar="OUT", help="save the proof")
     add_output(command, f"write the completed matrix, {MATRIX_OUTPUT}")
@@ -122,7 +122,7 @@ def _add_complete_options(command: ArgumentParser) -> None:
     add_limits(command, TOLERANCE_HELP)
 
 
-def _add_nearest_options(command: ArgumentParser) -> None:
+def _nearest_options(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=FILE_HELP)
     command.add_argument("--certificate", metavar="OUT", help="save the proof of both bounds")
     add_output(command, f"write the nearest matrix, {MATRIX_OUTPUT}")
@@ -132,7 +132,7 @@ def _add_nearest_options(command: ArgumentParser) -> None:
     )
 
 
-def _add_inspect_options(command: ArgumentParser) -> None:
+def _inspect_options(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=FILE_HELP)
     command.add_argument("--order", type=int, metavar="K", help="the paper's k (default 2)")
     command.add_argument("--formulation", choices=("P2", "P3"), help="default: P3")

@@ -21,15 +21,15 @@ SPARSITIES = ("dense", "correlative", "term")
 def build_parser() -> ArgumentParser:
     """Return the parser of the whole command line."""
     commands = (
-        ("solve", "find the global optimum of polynomial or moment problems", _add_solve_options),
-        ("verify", "check a saved certificate, with no solver", _add_verify_options),
-        ("inspect", "show a moment relaxation as text, LaTeX or SDPA", _add_inspect_options),
+        ("solve", "find the global optimum of polynomial or moment problems", _solve_options),
+        ("verify", "check a saved certificate, with no solver", _verify_options),
+        ("inspect", "show a moment relaxation as text, LaTeX or SDPA", _inspect_options),
     )
     description = "Polynomial optimisation and moment problems, with checked answers."
     return command_parser(PROGRAM, description, commands, _add_reading_options)
 
 
-def _add_solve_options(command: ArgumentParser) -> None:
+def _solve_options(command: ArgumentParser) -> None:
     command.add_argument("files", nargs="+", metavar="FILE", help=FILE_HELP)
     command.add_argument(
         "--certificate", metavar="OUT", help="save the proof; for several files, OUT is a folder"
@@ -40,7 +40,7 @@ def _add_solve_options(command: ArgumentParser) -> None:
     add_limits(command, "relative gap at which a point counts as optimal")
 
 
-def _add_verify_options(command: ArgumentParser) -> None:
+def _verify_options(command: ArgumentParser) -> None:
     command.add_argument("certificate", metavar="CERTIFICATE")
     command.add_argument(
         "file", nargs="?", metavar="FILE", help="the problem that the certificate must be about"
@@ -60,7 +60,7 @@ def seconds(text: str) -> float | str:
     return text if text == "auto" else float(text)
 
 
-def _add_inspect_options(command: ArgumentParser) -> None:
+def _inspect_options(command: ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=FILE_HELP)
     command.add_argument("--order", type=int, metavar="K", help="default: the lowest")
     command.add_argument("--format", choices=("text", "latex", "sdpa"), default="text")
