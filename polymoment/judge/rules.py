@@ -1,4 +1,8 @@
-"""How the verifier states a rule, and how a caller learns that one is broken."""
+"""How a verifier states a rule, and how a caller learns that one is broken.
+
+A check is a function that returns if all its rules hold, and raises ``Invalid`` at the first that
+does not. The message names the rule; the tests use it to switch one rule off at a time.
+"""
 
 from __future__ import annotations
 
@@ -16,8 +20,12 @@ def require(condition: object, fault: str) -> None:
         raise Invalid(fault)
 
 
-def passes(check: Callable[[*Arguments], None], *arguments: *Arguments) -> bool:
-    """Tell whether a check finds no fault."""
+def passes(check: Callable[[*Arguments], object], *arguments: *Arguments) -> bool:
+    """Tell whether a check finds no fault.
+
+    >>> passes(require, 1 < 2, "the order is wrong"), passes(require, 2 < 1, "the order is wrong")
+    (True, False)
+    """
     try:
         check(*arguments)
     except Invalid:

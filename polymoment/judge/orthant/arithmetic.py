@@ -71,7 +71,7 @@ def difference(A: Table, B: Table) -> Table:
     return [entrywise(sub, a, b) for a, b in zip(A, B)]
 
 
-def is_symmetric(A: Table) -> bool:
+def is_symmetric(A: Sequence[Sequence[object]]) -> bool:
     """Tell whether a table equals its transpose."""
     return list(map(tuple, A)) == list(zip(*A))
 

@@ -29,7 +29,7 @@ BASE_SECONDS, BYTE_SECONDS = 4.0, 4e-6
 #: Predictions can be this many times too high, which a call's time limit should not pay for.
 CAUTION = 4
 #: The bits of a machine word. Arithmetic on w words takes a time in proportion to w^1.5 or less.
-WORD = 64
+WORD_BITS = 64
 #: Announcing a step; one pass through a loop of Python; one through a loop of flint.
 CALL, PYTHON, COMPILED = 4e-6, 6e-7, 6e-8
 #: Per w^1.5: an operation on fractions, which takes their gcd; a product of integers; one such
@@ -108,8 +108,8 @@ def pairs(row: Sized) -> None:
 
 def operations(count: int, bits: int, other_bits: int) -> None:
     """Announce so many operations, each on two fractions of the given heights."""
-    longer = max(bits, other_bits) / WORD
-    shorter = min(bits, other_bits) / WORD
+    longer = max(bits, other_bits) / WORD_BITS
+    shorter = min(bits, other_bits) / WORD_BITS
     _spend(count * (PYTHON + FRACTION * longer * math.sqrt(1 + shorter)))
 
 
@@ -120,14 +120,14 @@ def step(order: int) -> None:
 
 def combination(factors: Collection[int], length: int, bits: int) -> None:
     """Announce a sum of multiples of rows of integers, which have the given length and height."""
-    words = (bits + max(map(int.bit_length, factors), default=0)) / WORD
+    words = (bits + max(map(int.bit_length, factors), default=0)) / WORD_BITS
     entries = length * (COMPILED + INTEGER * words**1.5)
     _spend(len(factors) * (CALL + entries) + length * PYTHON / 3)
 
 
 def product(rows: int, inner: int, columns: int, bits: int) -> None:
     """Announce a product of two integer matrices, whose entries' products have so many bits."""
-    words = bits / WORD
+    words = bits / WORD_BITS
     multiplying = rows * inner * columns * BATCHED * (1 + words**1.5)
     converting = (rows + columns) * inner * PYTHON + rows * columns * (PYTHON + FRACTION * words)
     _spend(multiplying + converting)
@@ -135,12 +135,12 @@ def product(rows: int, inner: int, columns: int, bits: int) -> None:
 
 def modular_rank(order: int, bits: int) -> None:
     """Announce the elimination of an integer matrix modulo a prime."""
-    _spend(order**2 * (PYTHON + order * BATCHED + INTEGER * bits / WORD))
+    _spend(order**2 * (PYTHON + order * BATCHED + INTEGER * bits / WORD_BITS))
 
 
 def determinant(order: int, bits: int) -> None:
     """Announce the determinant of a small integer matrix."""
-    words = order * bits / WORD
+    words = order * bits / WORD_BITS
     _spend(order**2 * PYTHON / 3 + order**3 * BATCHED * (8 + words**1.5))
 
 
@@ -152,10 +152,10 @@ def small_solution(order: int, bits: int) -> None:
 
 def solution(order: int, columns: int, bits: int) -> None:
     """Announce a linear system in integers, solved by Dixon's lifting one word at a time."""
-    words = order * (bits + math.log2(1 + order) / 2) / WORD  # Hadamard's bound.
+    words = order * (bits + math.log2(1 + order) / 2) / WORD_BITS  # Hadamard's bound.
     lifting = 2 * INTEGER * words * (order + words)
     entries = order * columns * (PYTHON + lifting + 3 * FRACTION * words**1.5)
-    _spend(entries + order**2 * (PYTHON + order * BATCHED + INTEGER * (bits / WORD) ** 2))
+    _spend(entries + order**2 * (PYTHON + order * BATCHED + INTEGER * (bits / WORD_BITS) ** 2))
 
 
 def monomials(count: int, degree: int) -> None:

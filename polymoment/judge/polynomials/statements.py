@@ -1,31 +1,54 @@
-"""What problems, claims and evidence consist of. Every number is a ``flint.fmpq``.
+"""What polynomial problems, claims about them and their evidence consist of.
 
-Evidence names the *facts* g >= 0 of a set by number: first its inequalities, then h and -h for
-each equality, then the minors of order 1 and 2 of its matrix inequalities, and then whatever
-the inferences of a proof add. A side of the box is a fact too.
+These are plain records, and every number in them is exact. The names and the order of their fields
+are those of the saved format. Why each kind of evidence is sound is said where it is checked.
+
+**Polynomials.** A monomial is the sorted word of its variables' numbers: x0^2 x3 is (0, 0, 3). A
+negative letter is an unknown constant between -1 and 1. That is how an irrational coefficient
+carries its error: pi x becomes (3.14 + 0.01 e) x, and a proof has to hold for every value of e.
+
+**Facts.** A *fact* is an inequality g >= 0 that is known to hold. Evidence names the facts of a
+set by number: first its inequalities, then h and -h for each equality, then the principal minors
+of order 1 and 2 of its matrix inequalities, and then whatever the inferences of a proof add. A side
+of the box that is known to hold the points is a fact too.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from polymoment.algebra.rationals import INF
+from polymoment.algebra.monomials import Monomial
+from polymoment.algebra.rationals import INF, ONE, Extended, Rational
 from polymoment.algebra.sides import BoxSide, Side
 from polymoment.judge.orthant.statements import Copositive
-from polymoment.judge.polynomials.arithmetic import UNIT, Number, Poly, Word
 
+#: A polynomial, as its coefficients by monomial. No coefficient is zero.
+Poly = dict[Monomial, Rational]
+#: A square matrix of polynomials.
+Matrix = Sequence[Sequence[Poly]]
+#: A matrix of numbers, by rows.
+Table = list[list[Rational]]
 #: A fact by its number, or a side of the box.
 Fact = int | BoxSide
+#: The product of some facts. The empty product is 1.
 Facts = tuple[Fact, ...]
-Table = list[list[Number]]
-#: The function sum_k L_k(p_k), as {k: p_k}: -1 is the number one, then come the measures,
-#: and then the scalars.
+#: A linear function of a moment problem's unknowns, as a polynomial for each *owner*. The owners
+#: are ``maps.CONSTANT``, then the measures from 0 on, then the scalars. A measure's polynomial is
+#: integrated, and that of any other owner is a constant that multiplies it.
 Form = dict[int, Poly]
+
+#: The polynomial 1.
+UNIT: Poly = {(): ONE}
+
+
+# Problems
 
 
 @dataclass(frozen=True)
 class Set:
-    """The real points at which the inequalities are PSD and the equalities vanish.
+    """The real points at which the inequalities are positive semidefinite and the equalities zero.
 
     The variables with the numbers ``integers`` take only whole values.
     """
@@ -38,7 +61,10 @@ class Set:
 
 @dataclass(frozen=True)
 class Minimization:
-    """Minimise numerator / denominator on a set. With ``sign`` -1, its negative was maximised."""
+    """Minimise numerator / denominator on a set.
+
+    A ``sign`` of -1 records that the user maximised the negative of this. No proof depends on it.
+    """
 
     set: Set
     numerator: Poly
@@ -48,7 +74,10 @@ class Minimization:
 
 @dataclass(frozen=True)
 class Moments:
-    """Minimise a form over measures on the sets and over scalars; ``sign`` is as above."""
+    """Minimise a form over one measure on each of the sets, and over some real scalars.
+
+    The equalities are zero, and the inequalities positive semidefinite. ``sign`` is as above.
+    """
 
     sets: list[Set]
     scalars: list[str]
@@ -58,54 +87,108 @@ class Moments:
     sign: int
 
 
+# The terms of an identity
+
+
 @dataclass(frozen=True)
 class Gram:
-    """The PSD matrix C' (sum of w v v' + D) C, with a dominant diagonal in D.
+    """The matrix C' (sum of w v v' + D) C, whose form shows that it is positive semidefinite.
 
-    Without ``dominant``, D is zero; without ``change``, C is the identity.
+    Attributes
+    ----------
+    weights, vectors
+        The numbers w >= 0, and the vectors v.
+    dominant
+        A matrix D with a dominant diagonal. If it is left out, it is zero.
+    change
+        Any matrix C. If it is left out, it is the identity.
     """
 
-    weights: list[Number]
+    weights: list[Rational]
     vectors: Table
     dominant: Table = field(default_factory=list)
     change: Table = field(default_factory=list)
 
 
+class GramRow(NamedTuple):
+    """What a row of a Gram matrix stands for: a row of a fact, and a monomial.
+
+    For a fact that is no matrix, ``fact_row`` is 0.
+    """
+
+    fact_row: int
+    monomial: Monomial
+
+
 @dataclass(frozen=True)
 class Squares:
-    """The sum of gram[(a, u), (b, v)] g[a][b] u v, for one matrix fact g or a product of facts."""
+    """The sum of gram[(a, u), (b, v)] g[a][b] u v over all pairs of rows (a, u) and (b, v).
+
+    Here g is one fact, which may be a matrix, or a product of facts that are not. In the second
+    case, this is g times a sum of squares.
+    """
 
     facts: Facts
-    rows: list[tuple[int, Word]]
+    rows: list[GramRow]
     gram: Gram
+
+
+class Product(NamedTuple):
+    """A nonnegative number times a product of facts."""
+
+    coefficient: Rational
+    facts: Facts
+
+
+class Multiple(NamedTuple):
+    """The equality with this number, times any polynomial."""
+
+    equality: int
+    multiplier: Poly
+
+
+class SolvedFor(NamedTuple):
+    """The equality with this number is solved for a variable, which it then replaces."""
+
+    equality: int
+    variable: int
+
+
+class Rescaling(NamedTuple):
+    """A variable x is replaced by centre + scale x, for a positive scale."""
+
+    variable: int
+    centre: Rational
+    scale: Rational
+
+
+# Inferences: the moves of a proof that p / q is bounded below
 
 
 @dataclass(frozen=True)
 class Identity:
     """Ends a case by  weight (p - level q) = squares + products + multiples + remainder.
 
-    The remainder is bounded on the box. A weight of zero shows the case empty.
+    The remainder is not given: the verifier computes it, and bounds it on the case's box. So the
+    other terms may be a solver's, rounded in any way.
 
     Attributes
     ----------
-    products
-        Nonnegative numbers, each times a product of facts.
-    multiples
-        The number of an equality, and the polynomial that multiplies it.
+    weight
+        A polynomial that is positive on the box. Or zero, to show that the case is empty.
     solved, frame
-        The identity holds after each equality k of the pairs (k, i) is solved for x_i, and then
-        x_i is replaced by c + s x_i for the triples (i, c, s).
+        Two changes of variables, in this order. The identity is written in the new ones.
     cornered
         Whether the remainder is expanded about a corner of the box before it is bounded.
     """
 
-    level: Number
+    level: Rational
     weight: Poly = field(default_factory=UNIT.copy)
     squares: list[Squares] = field(default_factory=list)
-    products: list[tuple[Number, Facts]] = field(default_factory=list)
-    multiples: list[tuple[int, Poly]] = field(default_factory=list)
-    solved: list[tuple[int, int]] = field(default_factory=list)
-    frame: list[tuple[int, Number, Number]] = field(default_factory=list)
+    products: list[Product] = field(default_factory=list)
+    multiples: list[Multiple] = field(default_factory=list)
+    solved: list[SolvedFor] = field(default_factory=list)
+    frame: list[Rescaling] = field(default_factory=list)
     cornered: bool = False
 
 
@@ -128,26 +211,26 @@ class Narrow:
 
     variable: int
     side: Side
-    value: Number
+    value: Rational
     fact: Fact
 
 
 @dataclass(frozen=True)
 class Tighten:
-    """Moves a side of the box to the bound that an identity gives for x_i, or for -x_i."""
+    """Moves a side of the box to a value, by an identity that bounds x_i or -x_i from below."""
 
     variable: int
     side: Side
-    value: Number
+    value: Rational
     identity: Identity
 
 
 @dataclass(frozen=True)
 class Roots:
-    """Restricts a variable to the values that are all the roots of an equality."""
+    """Restricts a variable to some values, which are all the roots of an equality in it alone."""
 
     variable: int
-    values: list[Number]
+    values: list[Rational]
     equality: int
 
 
@@ -155,43 +238,43 @@ class Roots:
 class Cut:
     """Adds the fact that the objective is at most a level, which bounds it everywhere else."""
 
-    level: Number
+    level: Rational
 
 
 @dataclass(frozen=True)
 class Lift:
-    """Adds a variable for each product x_i x_j, and uses it in the terms of degree above 2."""
+    """Adds a variable for the product x_i x_j of each pair, to shorten terms of degree above 2."""
 
     pairs: list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
 class Split:
-    """Opens the two cases x_i <= value and x_i >= value.
+    """Opens the two cases x_i <= value and x_i >= value, in this order.
 
     For an integer they are x_i <= k and x_i >= k + 1, where k is the value rounded down.
     """
 
     variable: int
-    value: Number
+    value: Rational
 
 
 @dataclass(frozen=True)
 class Vanish:
-    """For an equality of one term, opens the case x_i = 0 for each of its variables."""
+    """For an equality of one term, opens the case x_i = 0 for each of its variables in turn."""
 
     equality: int
 
 
 @dataclass(frozen=True)
 class Critical:
-    """Ends a case as empty: under some of its facts, no point is nearest to a centre."""
+    """Ends a case as empty: a closed set that holds it has no point nearest to a centre."""
 
     facts: list[int]
-    centre: list[Number]
+    centre: list[Rational]
 
 
-#: A bound is proved by a list of these, each of which acts on the first case that is still open.
+#: A lower bound is proved by a list of these. Each acts on the first case that is still open.
 Inference = (
     Identity
     | CopositiveIdentity
@@ -207,53 +290,82 @@ Inference = (
 
 
 @dataclass(frozen=True)
-class Point:
-    """A point of a set, or the centre of a box that holds one.
-
-    The variables of ``radii`` vary, and as many equalities depend on them.
-    """
-
-    centre: list[Number]
-    radii: list[tuple[int, Number]] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
 class Multipliers:
-    """Proves a bound for moments: the objective less these multiples of the constraints leaves
-    a constant, and for each measure a polynomial that its steps bound from below.
+    """The evidence for a lower bound on a moment problem: a solution of its dual.
 
-    With ``is_ray``, zero takes the objective's place.
+    Attributes
+    ----------
+    equalities, inequalities
+        A multiplier for each constraint. The objective, less these multiples of the constraints,
+        leaves a constant and a polynomial for each measure.
+    steps
+        For each measure, the inferences that bound its polynomial from below.
+    is_ray
+        Whether zero takes the objective's place. A positive bound then shows that there is no
+        solution.
     """
 
-    equalities: list[Number]
+    equalities: list[Rational]
     inequalities: list[Gram]
     steps: list[list[Inference]]
     is_ray: bool = False
+
+
+# The evidence for an upper bound
+
+
+class Radius(NamedTuple):
+    """How far a coordinate may lie from the centre of a box."""
+
+    variable: int
+    radius: Rational
+
+
+@dataclass(frozen=True)
+class Point:
+    """A point of a set, or the centre of a small box that holds one.
+
+    A set with equalities may have no rational point. Then the variables of ``radii`` vary, and
+    there must be as many of them as there are equalities that do not vanish on the whole box.
+    """
+
+    centre: list[Rational]
+    radii: list[Radius] = field(default_factory=list)
+
+
+class CurveCoordinate(NamedTuple):
+    """The function  offset + factor t^power  of the time t. The power may be negative."""
+
+    offset: Rational
+    factor: Rational
+    power: int
 
 
 @dataclass(frozen=True)
 class Proof:
     """The claim lower <= minimum <= upper, with its evidence.
 
+    The minimum of a problem without a solution is infinite.
+
     Attributes
     ----------
     positive
-        Steps that bound the denominator of a minimisation away from zero.
+        Inferences that bound the denominator of a minimisation away from zero.
     steps, multipliers
         The evidence for ``lower``: of a minimisation, and of a moment problem.
     point, atoms
         The evidence for ``upper``. For a moment problem, ``atoms`` counts those of each measure,
         and the point lists each atom's coordinates and weight, and then the scalars.
     curve
-        Or, for an upper bound of minus infinity: coordinates a + b t^k, as (a, b, k).
+        In place of a point, the evidence that a minimisation is unbounded.
     """
 
     problem: Minimization | Moments
-    lower: Number = -INF
-    upper: Number = INF
+    lower: Extended = -INF
+    upper: Extended = INF
     positive: list[Inference] = field(default_factory=list)
     steps: list[Inference] = field(default_factory=list)
     multipliers: Multipliers | None = None
     point: Point | None = None
     atoms: list[int] = field(default_factory=list)
-    curve: list[tuple[Number, Number, int]] = field(default_factory=list)
+    curve: list[CurveCoordinate] = field(default_factory=list)

@@ -1,25 +1,34 @@
-"""When a proof holds."""
+"""When a proof of  lower <= minimum <= upper  holds. A referee starts here.
+
+The verifier does not follow the claim. It computes the two bounds that the evidence gives, and
+then asks that those which are claimed be no stronger. Without evidence, a bound is infinite.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from polymoment.algebra.rationals import INF, ONE, ZERO
-from polymoment.clock import check_time
+from polymoment.algebra.maps import CONSTANT
+from polymoment.algebra.rationals import INF, ONE, Extended
 from polymoment.errors import Invalid
+from polymoment.judge.orthant.arithmetic import is_symmetric
 from polymoment.judge.polynomials import limits
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, Number, Poly, combine, greatest, least
-from polymoment.judge.polynomials.bounds import Case, lowest
-from polymoment.judge.polynomials.points import falls, highest, with_atoms
-from polymoment.judge.polynomials.squares import gram_matrix
+from polymoment.judge.polynomials.bounds import lowest
+from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.curves import falls
+from polymoment.judge.polynomials.moments import moment_bound, with_atoms
+from polymoment.judge.polynomials.points import highest
+from polymoment.judge.polynomials.ranges import finite
+from polymoment.judge.polynomials.statements import UNIT, Poly
 from polymoment.judge.rules import require
 
 
 def fault(proof: st.Proof) -> str | None:
     """Say why the evidence does not prove the claim, or return None if it does.
 
-    A proof that is too large to check is refused too. The only exception is ``TimeoutError``.
+    A proof that is too large to check is refused too, and so is one that names a fact or a variable
+    that does not exist. The only exception that escapes is ``TimeoutError``.
     """
     try:
         with limits.allowance(proof):
@@ -35,103 +44,84 @@ def fault(proof: st.Proof) -> str | None:
     return None
 
 
-def _is_well_formed(problem: st.Minimization | st.Moments) -> bool:
-    """Matrices are symmetric, and polynomials have only the variables of their owner."""
-    if isinstance(problem, st.Minimization):
-        sets, matrices = [problem.set], []
-        forms = [{0: problem.numerator}, {0: problem.denominator}]
-        sizes = {0: len(problem.set.variables)}
-    else:
-        sets, matrices = problem.sets, list(problem.inequalities)
-        forms = [problem.objective, *problem.equalities]
-        counts = [0, *(len(K.variables) for K in sets), *[0] * len(problem.scalars)]
-        sizes = dict(enumerate(counts, start=-1))
-    for owner, K in enumerate(sets):
-        matrices += [[[{owner: p} for p in row] for row in g] for g in K.inequalities]
-        forms += [{owner: h} for h in K.equalities]
-    forms += [form for g in matrices for row in g for form in row]
-    return (
-        problem.sign in (1, -1)
-        and all(0 <= i < len(K.variables) for K in sets for i in K.integers)
-        and all(g and list(map(list, zip(*g))) == g for g in matrices)
-        and all(
-            k in sizes and max(w, default=-1) < sizes[k] for f in forms for k in f for w in f[k]
-        )
-    )
-
-
-def lower_bound(proof: st.Proof) -> Number:
+def lower_bound(proof: st.Proof) -> Extended:
     """Return the bound that the evidence gives from below."""
     problem = proof.problem
-    if isinstance(problem, st.Moments):
-        return moment_bound(problem, proof.multipliers) if proof.multipliers else -INF
-    return lowest(root(problem, proof.positive), proof.steps) if proof.steps else -INF
+    if isinstance(problem, st.Moments) and proof.multipliers:
+        return moment_bound(problem, proof.multipliers)
+    if isinstance(problem, st.Minimization) and proof.steps:
+        return lowest(root(problem, proof.positive), proof.steps)
+    return -INF
 
 
-def upper_bound(proof: st.Proof) -> Number:
+def upper_bound(proof: st.Proof) -> Extended:
     """Return the bound that the evidence gives from above."""
     problem = proof.problem
-    if isinstance(problem, st.Moments):
-        return highest(with_atoms(problem, proof.atoms), proof.point) if proof.point else INF
-    if proof.curve:
+    if isinstance(problem, st.Minimization) and proof.curve:
         return -INF if falls(problem, proof.curve) else INF
-    return highest(problem, proof.point) if proof.point else INF
+    if proof.point is None:
+        return INF
+    if isinstance(problem, st.Moments):
+        problem = with_atoms(problem, proof.atoms)
+    return highest(problem, proof.point)
 
 
 def root(problem: st.Minimization, positive: Sequence[st.Inference]) -> Case:
-    """Return the case that a bound for a minimisation starts from."""
-    K, q, floor = problem.set, problem.denominator, ONE
+    """Return the case from which a lower bound for a minimisation starts: the whole set.
+
+    A case needs a positive floor under its denominator, which the inferences ``positive`` prove.
+    Any smaller floor is valid too; taking at most 1 keeps it finite on an empty set.
+    """
+    K = problem.set
+    q = problem.denominator
+    floor: Extended = ONE
     if q != UNIT:
-        floor = min(lowest(Case.of(K, q), positive), ONE)
+        floor = min(lowest(Case.of(K, q), positive), floor)
         require(floor > 0, "the denominator is not proved positive")
-    return Case.of(K, problem.numerator, q, floor)
+    return Case.of(K, problem.numerator, q, finite(floor))
 
 
-def moment_bound(problem: st.Moments, multipliers: st.Multipliers) -> Number:
-    """Weak duality. A polynomial that falls short of zero is charged at its measure's mass."""
-    rest = lagrangian(problem, multipliers)
-    require(len(multipliers.steps) == len(problem.sets), "a measure has no steps")
-    require(
-        not any(p for owner, p in rest.items() if owner >= len(problem.sets)), "a scalar is left"
+def _is_well_formed(problem: st.Minimization | st.Moments) -> bool:
+    """Tell whether all matrices are symmetric, and all polynomials keep to their own variables.
+
+    The second matters since a proof can add variables, which must be new.
+    """
+    if problem.sign not in (1, -1):
+        return False
+    if isinstance(problem, st.Moments):
+        return all(map(_is_well_formed_set, problem.sets)) and _has_well_formed_forms(problem)
+    objective = [problem.numerator, problem.denominator]
+    return _is_well_formed_set(problem.set) and _keep_to(len(problem.set.variables), objective)
+
+
+def _is_well_formed_set(K: st.Set) -> bool:
+    n = len(K.variables)
+    entries = [p for g in K.inequalities for row in g for p in row]
+    return (
+        all(0 <= i < n for i in K.integers)
+        and all(g and is_symmetric(g) for g in K.inequalities)
+        and _keep_to(n, [*entries, *K.equalities])
     )
-    bound = least(rest.get(-1, {}), ())
-    for owner, (K, steps) in enumerate(zip(problem.sets, multipliers.steps)):
-        low = lowest(Case.of(K, rest.get(owner, {})), steps)
-        lightest, heaviest = masses(problem, owner)
-        bound += min(low, ONE) * (heaviest if low < 0 else lightest)
-    return (INF if bound > 0 else -INF) if multipliers.is_ray else bound
 
 
-def lagrangian(problem: st.Moments, multipliers: st.Multipliers) -> st.Form:
-    """Return the objective less the multiples of the constraints."""
-    parts = [] if multipliers.is_ray else [(ONE, problem.objective)]
-    parts += [(-c, form) for c, form in zip(multipliers.equalities, problem.equalities)]
-    for gram, g in zip(multipliers.inequalities, problem.inequalities):
-        rows = zip(gram_matrix(gram, len(g)), g)
-        for numbers, forms in rows:
-            parts += [(-c, form) for c, form in zip(limits.kept(numbers), forms)]
-    by_owner: dict[int, list[tuple[Number, Poly]]] = {}
-    for c, form in parts:
+def _has_well_formed_forms(problem: st.Moments) -> bool:
+    """A measure's polynomial is in the variables of its set. Other owners have only constants."""
+    counts = [len(K.variables) for K in problem.sets] + [0 for _ in problem.scalars]
+    variables = {CONSTANT: 0} | dict(enumerate(counts))
+    entries = [form for g in problem.inequalities for row in g for form in row]
+    for form in [problem.objective, *problem.equalities, *entries]:
         for owner, p in form.items():
-            by_owner.setdefault(owner, []).append((c, p))
-    return {owner: limits.kept(combine(terms)) for owner, terms in by_owner.items()}
+            if owner not in variables or not _keep_to(variables[owner], [p]):
+                return False
+    return all(g and is_symmetric(g) for g in problem.inequalities)
 
 
-def masses(problem: st.Moments, owner: int) -> tuple[Number, Number]:
-    """Bound a measure's mass by the constraints that hold nothing but masses."""
-    signed = [(s, form) for form in problem.equalities for s in (ONE, -ONE)]
-    signed += [(ONE, g[0][0]) for g in problem.inequalities if len(g) == 1]
-    lightest: Number = ZERO
-    heaviest: Number = INF
-    for sign, form in signed:
-        check_time()
-        if any(i >= 0 for p in form.values() for word in p for i in word):
-            continue
-        peak = {k: greatest(combine([(sign, p)]), ()) for k, p in form.items() if p}
-        constant, own = peak.pop(-1, ZERO), peak.pop(owner, ZERO)
-        if own and all(c <= 0 and k < len(problem.sets) for k, c in peak.items()):
-            end = max(-constant / own, ZERO)  # From  constant + own mass >= 0.
-            lightest, heaviest = (
-                (max(lightest, end), heaviest) if own > 0 else (lightest, min(heaviest, end))
-            )
-    return lightest, heaviest
+def _keep_to(n: int, polynomials: Iterable[Poly]) -> bool:
+    """Tell whether some polynomials have only the first n variables."""
+    return all(max(monomial) < n for p in polynomials for monomial in p if monomial)
+
+
+from polymoment.judge.polynomials.moments import (  # noqa: E402, F401  # ALIAS
+    lagrangian,
+    masses,
+)

@@ -1,4 +1,4 @@
-"""Lower bounds: each step proves what it should, and each rule alone stops a false proof."""
+"""Lower bounds: each inference proves what it should, and each rule alone stops a false proof."""
 
 import pytest
 from flint import fmpq
@@ -30,7 +30,9 @@ from forgeries import (
 from polymoment.algebra.rationals import INF
 from polymoment.algebra.sides import BoxSide
 from polymoment.errors import Invalid
-from polymoment.judge.polynomials.bounds import Case, apply, at_corner, enclosing_box, facts_of
+from polymoment.judge.polynomials.bounds import apply, enclosing_box
+from polymoment.judge.polynomials.cases import Case, facts_of
+from polymoment.judge.polynomials.identities import at_corner
 from polymoment.judge.polynomials.statements import (
     Critical,
     Cut,
@@ -358,8 +360,8 @@ def test_a_set_starts_in_the_box_that_it_states(case):
 def sides_after(K, *steps):
     case = Case.of(K, {})
     for step in steps[:-1]:
-        [case] = apply(case, step)[1]
-    return [None if part.is_empty else part.box[0] for part in apply(case, steps[-1])[1]]
+        [case] = apply(case, step).cases
+    return [None if part.is_empty else part.box[0] for part in apply(case, steps[-1]).cases]
 
 
 @pytest.mark.parametrize(

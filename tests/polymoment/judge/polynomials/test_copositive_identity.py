@@ -33,7 +33,7 @@ from polymoment.clock import within
 from polymoment.judge.formats import sealed
 from polymoment.judge.orthant.statements import Part
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT
+from polymoment.judge.polynomials.statements import UNIT
 from polymoment.judge.polynomials.verify import fault
 
 SAMPLE = Path(__file__).parents[2] / "saved" / "certificate-3" / "horn.json"

@@ -1,14 +1,14 @@
-"""Exact elimination: no critical point is missed, and what cannot be listed is refused."""
-
-import random
+"""No critical point is missed, and what cannot be listed is refused."""
 
 import pytest
-from flint import fmpq, fmpz_mpoly_vec
-from forgeries import HALF, ONE, RING, TINY, cases, e, poly, region, waived, x, y, z
+from flint import fmpq
+from forgeries import HALF, TINY, cases, e, poly, region, waived, x, y
 
 from polymoment.errors import Invalid
-from polymoment.judge.polynomials import critical
-from polymoment.judge.polynomials.critical import ACCURACY, Ring, critical_points, is_kept_whole
+from polymoment.judge.polynomials import groebner
+from polymoment.judge.polynomials.critical import components, critical_points, is_kept_whole
+from polymoment.judge.polynomials.groebner import Ring
+from polymoment.judge.polynomials.zeros import ACCURACY
 
 THIRD = fmpq(1, 3)
 
@@ -54,7 +54,7 @@ def test_a_continuum_hides_no_other_point():
 def test_no_factor_is_lost_when_another_splits_again():
     ring = Ring(3)
     system = [ring.element(poly(h)) for h in (x * (x - 1), y * (y - 2))]
-    assert sorted(ring.components(system, (poly(x + y), poly(1)))) == [0, 1, 2, 3]
+    assert sorted(components(ring, system, poly(x + y), poly(1))) == [0, 1, 2, 3]
 
 
 def test_the_critical_points_of_a_ratio():
@@ -108,72 +108,7 @@ def test_an_equality_keeps_a_variable_whole_if_all_its_roots_are(case):
     assert is_kept_whole(0, map(poly, equalities)) is expected
 
 
-def zeros(*system, n=2):
-    ring = Ring(n)
-    found = ring.real_zeros(ring.groebner([ring.element(poly(h)) for h in system]))
-    return sorted(tuple(map(rounded, box)) for box in found)
-
-
-@cases(
-    simple=([x * y - 2, x + y - 3], [(1, 2), (2, 1)]),
-    some_complex=([(x**2 + 1) * (3 * x - 1), y - x], [(THIRD, THIRD)]),
-    multiple=([(x - 1) ** 2 * x, (y - 2) ** 2], [(0, 2), (1, 2)]),
-    multiple_on_a_line=([(y - x) ** 2, x**2 * (x - 1)], [(0, 0), (1, 1)]),
-    multiple_on_a_parabola=([(y - x**2) ** 2, x * (x - 2) * (x + 1)], [(-1, 1), (0, 0), (2, 4)]),
-    same_first_combination=([x * (x - 3), y * (y - 1)], [(0, 0), (0, 1), (3, 0), (3, 1)]),
-    first_functional_vanishes=([(x - 1) * (x - 2), y], [(1, 0), (2, 0)]),
-)
-def test_each_real_zero_gets_one_box(case):
-    system, expected = case
-    assert zeros(*system) == expected
-
-
-def close_zeros(bits):
-    """Two zeros with y = 0 and y = 1, which the first combination of x and y hardly tells apart."""
-    ring, gap = Ring(2), HALF**bits / 3
-    system = [y * (y - 1), x + 3 * y - THIRD - gap * y]
-    return ring.real_zeros(ring.groebner([ring.element(poly(h)) for h in system]))
-
-
-@pytest.mark.parametrize("bits", [500, 900])
-def test_close_zeros_are_enclosed_at_a_higher_precision(bits):
-    assert sorted(rounded(box[1]) for box in close_zeros(bits)) == [0, 1]
-
-
-def test_zeros_too_close_for_the_highest_precision_are_refused(monkeypatch):
-    monkeypatch.setattr(critical, "ACCURACY", 4)
-    with pytest.raises(Invalid, match="the zeros were not enclosed"):
-        close_zeros(500)
-
-
-def drawn(seed):
-    rng = random.Random(seed)
-    terms = ({(0, *rng.choices(range(3), k=3)): rng.randint(1, 5) for _ in "abc"} for _ in "fgh")
-    return [poly(RING.from_dict(own)) for own in terms]
-
-
-@pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("division", [0, critical.MAX_DIVISION], ids=["in steps", "at once"])
-def test_a_groebner_basis_is_flints(seed, division, monkeypatch):
-    monkeypatch.setattr(critical, "MAX_DIVISION", division)
-    ring = Ring(3)
-    system = list(map(ring.element, drawn(seed)))
-    expected = fmpz_mpoly_vec(system, ring.context).buchberger_naive().autoreduction()
-    found = ring.groebner(system)
-    assert len(found) == len(expected)
-    assert all(g in list(expected) or -g in list(expected) for g in found)
-
-
-@pytest.mark.parametrize("division", [0, critical.MAX_DIVISION], ids=["in steps", "at once"])
-def test_a_normal_form_keeps_its_scale(division, monkeypatch):
-    monkeypatch.setattr(critical, "MAX_DIVISION", division)
-    ring = Ring(3)
-    basis = ring.groebner([ring.element(poly(3 * y**2 - x))])
-    form = ring.normal_form(poly(x**4 + y**3 / 2 + z), basis)
-    assert form == {(4, 0, 0, 0): ONE, (1, 1, 0, 0): THIRD / 2, (0, 0, 1, 0): ONE}
-
-
 def test_a_polynomial_too_large_to_factor_is_left_whole(monkeypatch):
-    monkeypatch.setattr(critical, "MAX_FACTORING", 0)
+    monkeypatch.setattr(groebner, "MAX_FACTORING", 0)
     with pytest.raises(Invalid, match="not shown to be finitely many"):
         candidates((x**2 + y**2 - 1) ** 2, region())

@@ -6,8 +6,8 @@ import pytest
 from forgeries import HALF, ONE, cases, e, poly, region, waived, x, y
 
 from polymoment.errors import Invalid
-from polymoment.judge.polynomials.critical import Ring
 from polymoment.judge.polynomials.finite import NOT_FINITE, _coincide, _meet, real_points
+from polymoment.judge.polynomials.groebner import Ring
 
 THIRDS = [(3 * x - 1) * (3 * x + 2), y - 2 * x]
 

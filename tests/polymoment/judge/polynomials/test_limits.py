@@ -10,7 +10,8 @@ from polymoment.algebra.rationals import INF
 from polymoment.clock import until
 from polymoment.judge.polynomials import limits
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, product, substitute, times
+from polymoment.judge.polynomials.arithmetic import product, substitute, times
+from polymoment.judge.polynomials.statements import UNIT
 from polymoment.judge.polynomials.verify import fault
 
 X = poly(x)

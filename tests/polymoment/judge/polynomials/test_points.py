@@ -1,11 +1,10 @@
-"""Upper bounds: points, boxes around zeros, and curves."""
+"""Upper bounds: points, and boxes in which Krawczyk's test finds a zero."""
 
 import numpy as np
 import pytest
 from flint import fmpq
 from forgeries import (
     HALF,
-    ONE,
     TINY,
     ZERO,
     assert_alone_rejects,
@@ -14,16 +13,13 @@ from forgeries import (
     e,
     minimum,
     numbers,
-    poly,
     region,
     x,
     y,
     z,
 )
 
-from polymoment.algebra.rationals import INF
-from polymoment.judge.polynomials import points
-from polymoment.judge.polynomials.points import ROUNDING, evaluate, integrate, violation
+from polymoment.judge.polynomials import krawczyk
 from polymoment.judge.polynomials.statements import Point, Proof
 from polymoment.judge.polynomials.verify import fault
 
@@ -138,90 +134,11 @@ def test_a_point_needs_each_coordinate_and_a_value():
 @pytest.mark.parametrize("rows", [1, 2])
 @pytest.mark.parametrize("far", [None, 0, 1, 2])
 def test_every_block_of_krawczyks_test_counts(rows, far, monkeypatch):
-    monkeypatch.setattr(points, "BLOCK_ROWS", rows)
+    monkeypatch.setattr(krawczyk, "BLOCK_ROWS", rows)
     K = region(zero=[v - (2 if i == far else HALF) for i, v in enumerate((x, y, z))], n=3)
     proof = at_most(0, minimum(0, K), [0, 0, 0], {0: 1, 1: 1, 2: 1})
     assert fault(proof) == (None if far is None else NO_ZERO)
 
 
 def test_a_singular_guess_contracts_nothing():
-    assert not points._contracts(np.zeros((1, 1)), np.array([[points.GRID]]), [1])
-
-
-def unbounded(problem, *curve):
-    return Proof(problem, upper=-INF, curve=[(fmpq(a), fmpq(b), k) for a, b, k in curve])
-
-
-T, STILL = (0, 1, 1), (0, 0, 0)
-
-
-@cases(
-    line=unbounded(minimum(-x / 2, region(x / 2, 0), q=HALF), T, STILL),
-    parabola=unbounded(minimum(x, region(y - x**2)), (0, -1, 1), (0, 1, 2)),
-    hyperbola=unbounded(minimum(-x, region(y, zero=[x * y - 1])), (0, 1, 2), (0, 1, -2)),
-    hyperbola_off_centre=unbounded(minimum(-x, region(zero=[x * (y - 3) - 2])), T, (3, 2, -1)),
-    cancelling_powers=unbounded(minimum(-x, region(x * y - 1 + y)), T, (0, 1, -1)),
-    pole=unbounded(minimum(-1, region(), q=x), (0, 1, -1), STILL),
-    matrix=unbounded(minimum(-x, region([[x, 1], [1, y]])), T, (1, 0, 0)),
-    unknown=unbounded(minimum((e - 2) * x, region((2 + e) * x - 5)), T, STILL),
-    whole=unbounded(minimum(-x, region(integers=[0, 1])), (-3, 2, 1), (1, 1, 0)),
-    whole_and_still=unbounded(minimum(-x, region(integers=[1])), (HALF, HALF, 1), (1, 0, -1)),
-)
-def test_a_curve_shows_a_problem_unbounded(case):
-    assert_proves_just(case)
-
-
-@cases(
-    rising=unbounded(minimum(x, region(x)), T, STILL),
-    levelling_off=unbounded(minimum(-x, region(x), q=x + 1), T, STILL),
-    falling_to_a_limit=unbounded(minimum(x, region(x)), (0, 1, -1), STILL),
-    negative_denominator=unbounded(minimum(-(x**2), region(x - 1), q=-x), T, STILL),
-    zero_denominator=unbounded(minimum(-x, region(), q=y), T, STILL),
-    denominator_may_vanish=unbounded(minimum(-x, region(), q=1 + e), T, STILL),
-    objective_may_vanish=unbounded(minimum((e - 1) * x, region(x)), T, STILL),
-    leaving=unbounded(minimum(-x, region(x, 1 - x)), T, STILL),
-    just_outside=unbounded(minimum(-x, region(-y, x * y - 1)), T, (0, 1, -1)),
-    slope_may_vanish=unbounded(minimum(-x, region((1 + e) * x - 1)), T, STILL),
-    off_an_equality=unbounded(minimum(-x, region(zero=[y, x * y - 1])), T, (0, 1, -1)),
-    indefinite=unbounded(minimum(-x, region([[1, x], [x, 1]])), T, STILL),
-    half_offset=unbounded(minimum(-y, region(zero=[2 * x - 1], integers=[0])), (HALF, 0, 0), T),
-    half_slope=unbounded(minimum(-y, region(zero=[2 * x - 1], integers=[0])), (0, HALF, 0), T),
-    reciprocal=unbounded(minimum(-y, region(zero=[x * y - 1], integers=[0])), (0, 1, -1), T),
-)
-def test_a_false_curve_proves_nothing(case):
-    assert_alone_rejects("the upper bound is not proved", case)
-
-
-def test_a_curve_needs_each_coordinate():
-    """A missing y would be read as 1 / t."""
-    proof = unbounded(minimum(-x, region(zero=[x * y - 1])), T)
-    assert_alone_rejects("the curve has the wrong dimension", proof)
-
-
-def test_rounding_explains_what_the_slopes_do():
-    f, point = poly(x**3 - 2 * x * y + 7), numbers([2, 5])
-    assert evaluate(f, point) == (-5, ROUNDING * (abs(3 * 8 - 20) + 20))
-    assert evaluate(poly(e * x - 3 * e * y + 1), point) == (1, 17)
-
-
-def test_an_integral_allows_a_share_of_each_term():
-    form = {-1: poly(-4), 0: poly(x), 1: poly(3)}
-    atoms = {0: [([2 * ONE], HALF), ([-6 * ONE], 3 * ONE)], 1: [((), -5 * ONE)]}
-    assert integrate(form, atoms, TINY) == (-36, TINY * (4 + 1 + 18 + 15) + ROUNDING * 19)
-
-
-@cases(
-    nothing=([], [], 0, True),
-    allowed=([(-2, 2), (1, 5)], [], 2, True),
-    equality=([(-2, 1), (1, 5)], [], 2, False),
-    satisfied=([], [[[(0, 0)]], [[(3, 1)]]], 0, True),
-    short=([(1, 1)], [[[(-2, 2)]]], 2, True),
-    too_short=([], [[[(-3, 2)]], [[(-1, 2)]]], 3, False),
-    equality_before=([(5, 1)], [[[(-2, 2)]]], 5, False),
-    matrix=([], [[[(1, 1), (3, 1)], [(3, 1), (1, 2)]]], 3, True),
-    matrix_at_the_limit=([], [[[(1, 1), (3, 1)], [(3, 1), (1, 1)]]], 2, True),
-    indefinite=([], [[[(1, 1), (4, 1)], [(4, 1), (1, 1)]]], 2, False),
-)
-def test_a_violation_is_measured_and_judged(case):
-    equalities, inequalities, *expected = case
-    assert violation(equalities, inequalities, numbers) == tuple(expected)
+    assert not krawczyk._contracts(np.zeros((1, 1)), np.array([[krawczyk.GRID]]), [1])

@@ -29,6 +29,7 @@ from forgeries import (
 
 from polymoment.algebra.rationals import INF
 from polymoment.judge.polynomials import verify
+from polymoment.judge.polynomials.moments import masses
 from polymoment.judge.polynomials.statements import (
     Cut,
     Gram,
@@ -39,7 +40,7 @@ from polymoment.judge.polynomials.statements import (
     Point,
     Proof,
 )
-from polymoment.judge.polynomials.verify import fault, masses
+from polymoment.judge.polynomials.verify import fault
 
 #: The owners of a form: the number one, a measure, and a second measure or a scalar.
 CONSTANT, MU, NU = -1, 0, 1
@@ -241,12 +242,9 @@ def test_a_failure_is_a_fault_and_no_exception(error, monkeypatch):
     assert fault(Proof(minimum(x, LINE)))
 
 
-@pytest.mark.parametrize(
-    "name", ["arithmetic", "bounds", "critical", "finite", "points", "squares", "verify"]
-)
-def test_every_rule_is_named_in_a_test(name):
+def test_every_rule_is_named_in_a_test():
     tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.glob("*.py"))
-    source = Path(verify.__file__).with_stem(name).read_text("utf-8")
+    source = "".join(path.read_text("utf-8") for path in Path(verify.__file__).parent.glob("*.py"))
     for node in ast.walk(ast.parse(source)):
         match node:
             case ast.Call(ast.Name("require"), [_, ast.Constant(str(rule))]):
