@@ -1,4 +1,4 @@
-"""What arithmetic on the statement of a file may cost. Nothing here bears on what is true.
+"""Limits on the arithmetic that a loaded file can ask for. Nothing here bears on what is true.
 
 A few bytes can name a power that no machine holds, and the clock stops neither an allocation nor
 one long operation on integers. So inside :func:`allowance`, polynomials pay for their terms, and
@@ -13,11 +13,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import sympy
-from sympy.core.sympify import converter as sympy_converters
 
+from polymoment.algebra.coefficients import Constant
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.rationals import Rational
 from polymoment.errors import TooLargeError
@@ -32,22 +32,28 @@ MAX_FORMULA_BITS = 2**12
 MAX_ROOT_BITS = 2 * MAX_FORMULA_BITS
 #: To simplify k log(a) or exp(k), sympy forms a^k or a polynomial of degree k.
 MAX_MULTIPLE = 1000
-#: What CPython needs for a term apart from its letters and digits, and for a letter.
-TERM_BYTES, LETTER_BYTES = 200, 8
+#: What CPython needs for a term, apart from its letters and digits.
+TERM_BYTES = 200
+#: What it needs for each letter of a word.
+LETTER_BYTES = 8
+#: A fraction has two numbers, so each byte holds four bits of its length.
+BITS_PER_BYTE = 4
 
 #: sympy writes the sine or cosine of one of these as a square root.
 _INVERSES = sympy.asin, sympy.acos, sympy.atan, sympy.asinh, sympy.acosh, sympy.atanh
-
-# sympy knows flint's rationals only in some setups, and would else read one as a float.
-sympy_converters[Rational] = lambda value: sympy.Rational(int(value.p), int(value.q))
-
-Coefficient: TypeAlias = Rational | int | sympy.Expr
 
 
 class Size(NamedTuple):
     """About how long the numbers are that sympy forms when it multiplies a constant out.
 
-    ``order`` is the common order of the roots that are taken of the ``radicands``.
+    Attributes
+    ----------
+    bits
+        The length of the longest numerator or denominator.
+    order
+        The common order of the roots in the constant: 6 for sqrt(2) + cbrt(3).
+    radicands
+        What those roots are taken of.
     """
 
     bits: int
@@ -55,7 +61,7 @@ class Size(NamedTuple):
     radicands: frozenset[sympy.Expr] = frozenset()
 
     @staticmethod
-    def of_product(*factors: Coefficient) -> Size:
+    def of_product(*factors: Constant) -> Size:
         """Predict the size of a product without forming it."""
         bits, orders, radicands = zip(*map(_size, factors))
         return Size(sum(bits), math.lcm(*orders), frozenset().union(*radicands))
@@ -68,7 +74,8 @@ class Size(NamedTuple):
 
 @lru_cache(maxsize=4096)  # Sums of products share their parts.
 def _size_of_formula(constant: sympy.Expr) -> Size:
-    if not constant.args:
+    """Predict a formula's size from its parts. Unless a rule says otherwise, they multiply."""
+    if not constant.args:  # A symbol, or a named constant such as pi.
         return Size(1)
     parts = Size.of_product(*constant.args)
     if constant.is_Add:
@@ -77,12 +84,13 @@ def _size_of_formula(constant: sympy.Expr) -> Size:
         return Size(2 * parts.bits, 2 * parts.order, parts.radicands | {constant})
     if constant.is_Pow and constant.exp.is_Rational:
         bits, order, radicands = _size(constant.base)
-        radicands |= {constant.base} if constant.exp.q > 1 else set()
+        if constant.exp.q > 1:
+            radicands |= {constant.base}
         return Size(bits * math.ceil(abs(constant.exp)), order * constant.exp.q, radicands)
     return parts
 
 
-def _size(constant: Coefficient) -> Size:
+def _size(constant: Constant) -> Size:
     if isinstance(constant, Rational | int | sympy.Rational):
         return Size(max(constant.numerator.bit_length(), constant.denominator.bit_length()))
     return _size_of_formula(constant)
@@ -90,6 +98,8 @@ def _size(constant: Coefficient) -> Size:
 
 @dataclass
 class _Account:
+    """The bytes that one :func:`allowance` grants, and those that are spent."""
+
     limit: int
     spent: int = 0
 
@@ -107,9 +117,13 @@ def allowance(limit: int) -> Iterator[None]:
         _account.reset(token)
 
 
-def spend(terms: Mapping[Monomial, Coefficient], factor: Coefficient = 1, letters: int = 0) -> None:
-    """Pay for some terms, each times a factor and so many more letters."""
-    if (account := _account.get()) is None:
+def spend(terms: Mapping[Monomial, Constant], factor: Constant = 1, letters: int = 0) -> None:
+    """Pay for some terms, each times a factor and with so many more letters, before forming them.
+
+    Raises ``TooLargeError`` if that overdraws the allowance, or makes a number too long.
+    """
+    account = _account.get()
+    if account is None:
         return
     factor_bits = _size(factor).bits
     for word, c in terms.items():
@@ -118,12 +132,12 @@ def spend(terms: Mapping[Monomial, Coefficient], factor: Coefficient = 1, letter
         else:
             bits = afford(c, factor)
         _afford_bits(bits)
-        account.spent += TERM_BYTES + LETTER_BYTES * (len(word) + letters) + bits // 4
+        account.spent += TERM_BYTES + LETTER_BYTES * (len(word) + letters) + bits // BITS_PER_BYTE
     if account.spent > account.limit:
         raise TooLargeError(f"rewriting it would pass the limit of {account.limit >> 20} MiB")
 
 
-def afford(*factors: Coefficient) -> int:
+def afford(*factors: Constant) -> int:
     """Refuse too long a product of constants. Return its bits, or 0 if nothing is counted."""
     if _account.get() is None:
         return 0
@@ -134,7 +148,7 @@ def afford(*factors: Coefficient) -> int:
     return size.bits
 
 
-def afford_formula(*parts: Coefficient) -> None:
+def afford_formula(*parts: Constant) -> None:
     """Refuse constants that are too long together for sympy to reason about."""
     if afford(*parts) > MAX_FORMULA_BITS:
         raise TooLargeError(f"a formula would pass the limit of {MAX_FORMULA_BITS} bits")
@@ -148,7 +162,7 @@ def _afford_bits(bits: int) -> None:
 def simplified(constant: sympy.Expr) -> sympy.Expr:
     """Simplify a constant, if the allowance lets sympy try."""
     afford_formula(constant)
-    if _account.get() and constant.has(sympy.log, sympy.exp):
+    if _account.get() is not None and constant.has(sympy.log, sympy.exp):
         numbers = sympy.expand(constant).atoms(sympy.Rational)
         if any(max(abs(number.p), number.q) > MAX_MULTIPLE for number in numbers):
             raise TooLargeError(

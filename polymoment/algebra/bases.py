@@ -1,30 +1,35 @@
-"""Bases of products of one family of polynomials per variable, with exact conversions.
+"""Bases of polynomials in several variables, with exact conversions to and from monomials.
 
-A word names a basis polynomial as it names a monomial: (0, 0, 3) is p_2(x0) p_1(x3). A *series*
-holds ``flint.fmpq`` coefficients by such words.
+A basis takes one of the ``families`` for each variable, and holds all their products. A word names
+a basis polynomial as it names a monomial: (0, 0, 3) is p_2(x0) p_1(x3). A *series* is a polynomial
+written in such a basis: its rational coefficients by word.
+
+At a high degree this keeps the digits that monomials lose. On [-1, 1], Chebyshev's T_40 stays
+between -1 and 1, while its coefficients in monomials reach 10^14.
 """
 
 from __future__ import annotations
 
 import itertools
-import math
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq_poly
 
 from polymoment.algebra.arrays import Floats
-from polymoment.algebra.families import POWERS, Family, chebyshev, suited
+from polymoment.algebra.families import POWERS, Family, Values, chebyshev, suited
 from polymoment.algebra.monomials import Monomial, times, to_exponents
 from polymoment.algebra.polynomial import Origin, Polynomial
-from polymoment.algebra.rationals import Rational, rational
+from polymoment.algebra.rationals import ONE, ZERO, Ratio, Rational, rational
 from polymoment.algebra.region import Region
 from polymoment.clock import check_time
 
-Series = dict[Monomial, Any]
+#: A polynomial in some basis: its nonzero coefficients by word.
+Series = dict[Monomial, Rational]
 
 #: From this degree on, monomials are too ill conditioned: T_18 has coefficients of 10^6, which
 #: leaves three of a solver's nine digits. Below it, their sparser matrices are faster.
@@ -33,44 +38,59 @@ HIGH_DEGREE = 17
 WIDEST = 3.0
 
 
-def along(terms: Series, i: int, image: Callable[[int], Any]) -> Series:
-    """Replace each power k of one variable by the ``flint.fmpq_poly`` image(k)."""
-    groups: dict[tuple[Monomial, Monomial], Any] = {}
-    for word, c in terms.items():
-        check_time()
-        power = word.count(i)
-        start = word.index(i) if power else sum(j < i for j in word)
-        rest = word[:start], word[start + power :]
-        groups[rest] = groups.get(rest, 0) + c * image(power)
-    return {
-        (*before, *(i,) * k, *after): c
-        for (before, after), part in groups.items()
-        for k, c in enumerate(part.coeffs())
-        if c
-    }
-
-
 def series_of(p: Polynomial) -> Series:
-    """Return a polynomial's own coefficients as flint's rationals."""
+    """Return a polynomial with rational coefficients as a series in the monomials."""
     return {word: rational(c) for word, c in p.terms.items()}
 
 
 def polynomial_of(terms: Series, origin: Origin = Origin.EXACT) -> Polynomial:
-    """Undo :func:`series_of`."""
+    """Return a series in the monomials as a polynomial."""
     return Polynomial(dict(terms), origin)
 
 
-def stretched(p: Polynomial, lines: Mapping[int, tuple[Any, Any]]) -> Polynomial:
-    """Replace each x_i by a + b x_i, for the pairs (a, b)."""
+def _replace_powers(terms: Series, i: int, image: Callable[[int], fmpq_poly]) -> Series:
+    """Replace each power k of the letter i by the combination of its powers that is image(k)."""
+    # Terms that agree in the other letters form one polynomial in this letter, which flint adds up.
+    groups: dict[tuple[Monomial, Monomial], fmpq_poly] = {}
+    for word, c in terms.items():
+        check_time()
+        power = word.count(i)
+        start = bisect_left(word, i)
+        others = (word[:start], word[start + power :])
+        groups[others] = groups.get(others, 0) + c * image(power)
+
+    replaced = {}
+    for (before, after), group in groups.items():
+        for power, c in enumerate(group.coeffs()):
+            if c:
+                replaced[before + (i,) * power + after] = c
+    return replaced
+
+
+class Line(NamedTuple):
+    """The function offset + slope * t of one variable."""
+
+    offset: Rational
+    slope: Rational
+
+    def at_variable(self, i: int) -> Polynomial:
+        """Return offset + slope * x_i."""
+        return Polynomial({(i,): self.slope}) + Polynomial.constant(self.offset)
+
+
+def stretched(p: Polynomial, lines: Mapping[int, Line]) -> Polynomial:
+    """Replace some variables x_i by offset + slope * x_i, one after another."""
     terms = series_of(p)
     for i, line in lines.items():
-        terms = along(terms, i, fmpq_poly(list(map(rational, line))).__pow__)
+        terms = _replace_powers(terms, i, fmpq_poly([line.offset, line.slope]).__pow__)
     return polynomial_of(terms, p.origin)
 
 
 @dataclass(frozen=True)
 class Basis:
     """The products of the variables' families. Without families, it is the monomials.
+
+    A basis is true if it is not the monomials.
 
     >>> basis = Basis((chebyshev(-1, 1),))
     >>> basis.expand(Polynomial({(0, 0): 2, (): -1}))
@@ -83,99 +103,124 @@ class Basis:
         return any(family is not POWERS for family in self.families)
 
     @staticmethod
-    def fitting(region: Region, marginals: Callable[[int], Sequence[Any]]) -> Basis:
-        """Take Chebyshev's polynomials where a region's box fills its frame.
+    def fitting(region: Region, marginals: Callable[[int], Sequence[Ratio]]) -> Basis:
+        """Choose a basis for a measure on a region that is written in its frame.
 
-        Elsewhere, take those that suit ``marginals(i)``, the known moments of 1, x_i, x_i^2, ...
+        A variable whose box fills the frame gets Chebyshev's polynomials. Another gets those that
+        suit ``marginals(i)``, the known moments of 1, x_i, x_i^2, ...
         """
         families = []
-        for i, (low, high) in enumerate(zip(*(side.tolist() for side in region.box))):
-            narrow = 0 < high - low <= 2 * WIDEST
-            families.append(chebyshev(low, high) if narrow else suited(marginals(i)))
+        lower, upper = region.box
+        for i, (low, high) in enumerate(zip(lower.tolist(), upper.tolist())):
+            radius = (high - low) / 2
+            if 0 < radius <= WIDEST:
+                families.append(chebyshev(low, high))
+            else:
+                families.append(suited(marginals(i)))
         return Basis(tuple(families))
 
     def expand(self, p: Polynomial) -> Series:
         """Write a polynomial in this basis."""
         terms = series_of(p)
         for i, family in enumerate(self.families):
-            terms = terms if family is POWERS else along(terms, i, family.power)
+            if family is not POWERS:
+                terms = _replace_powers(terms, i, family.power)
         return terms
 
     def collapse(self, terms: Series) -> Series:
-        """Write a series in monomials."""
+        """Write a series of this basis in monomials."""
         for i, family in enumerate(self.families):
-            terms = terms if family is POWERS else along(terms, i, family.polynomial)
+            if family is not POWERS:
+                terms = _replace_powers(terms, i, family.polynomial)
         return terms
 
     def element(self, word: Monomial) -> Polynomial:
-        """Return one polynomial of the basis."""
-        return polynomial_of(self.collapse({word: Rational(1)}))
+        """Return the polynomial of the basis that a word names."""
+        return polynomial_of(self.collapse({word: ONE}))
 
     def norm(self, p: Polynomial) -> float:
-        """Sum the sizes of a polynomial's coefficients in this basis."""
-        return sum(abs(float(c)) for c in self.expand(p).values()) if self else p.norm
+        """Sum the absolute values of a polynomial's coefficients in this basis."""
+        if not self:
+            return p.norm
+        return sum(abs(float(c)) for c in self.expand(p).values())
 
     def product(self, u: Monomial, v: Monomial) -> Series:
-        """Multiply two polynomials of the basis."""
-        if not (self and u and v):
-            return {times(u, v): Rational(1)}
-        found: Series = {(): Rational(1)}
+        """Multiply two polynomials of the basis, one variable at a time."""
+        if not u or not v or not self:
+            return {times(u, v): ONE}
+        found: Series = {(): ONE}
         for i, family in enumerate(self.families):
-            parts = family.product(u.count(i), v.count(i)).items()
-            found = {word + (i,) * k: c * d for word, c in found.items() for k, d in parts}
+            factor = family.product(u.count(i), v.count(i))
+            found = {word + (i,) * k: c * d for word, c in found.items() for k, d in factor.items()}
         return found
 
     def times(self, p: Series, q: Series) -> Series:
-        """Multiply two series."""
+        """Multiply two series of this basis."""
         total: Series = {}
         for (u, c), (v, d) in itertools.product(p.items(), q.items()):
             check_time()
             for word, e in self.product(u, v).items():
-                total[word] = total.get(word, 0) + c * d * e
+                total[word] = total.get(word, ZERO) + c * d * e
         return {word: c for word, c in total.items() if c}
 
     def values(self, words: Sequence[Monomial], points: Floats) -> Floats:
-        """Evaluate polynomials of the basis: one row a polynomial, one column a point."""
-        n = points.shape[1]
+        """Evaluate polynomials of the basis: one row a word, and one column a point."""
+        count, n = points.shape
+        families = self.families or (POWERS,) * n
         exponents = np.array([to_exponents(word, n) for word in words]).reshape(len(words), n)
-        factors = (
-            family.values(x, powers.max(initial=0))[0][powers]
-            for family, x, powers in zip(self.families or [POWERS] * n, points.T, exponents.T)
-        )
-        return math.prod(factors, start=np.ones((len(words), len(points))))
+        values = np.ones((len(words), count))
+        for family, x, degrees in zip(families, points.T, exponents.T):
+            values = values * family.values(x, degrees.max(initial=0)).values[degrees]
+        return values
 
 
+#: The monomial basis, in any number of variables.
 MONOMIALS = Basis()
 
 
 class SeriesMap:
-    """A list of polynomials, evaluated in a basis so that nothing cancels."""
+    """A list of polynomials, evaluated in floats through a basis, so that no large terms cancel.
+
+    It stands in for an ``evaluation.PolynomialMap`` at a high degree.
+    """
 
     def __init__(self, polynomials: Sequence[Polynomial], basis: Basis) -> None:
-        self._families, self._series = basis.families, list(map(basis.expand, polynomials))
-        self._words = sorted({(), *(word for terms in self._series for word in terms)})
-        self._powers = np.array([to_exponents(w, len(self._families)) for w in self._words]).T
+        self._families = basis.families
+        self._series = list(map(basis.expand, polynomials))
+        self._words = sorted({()}.union(*self._series))
+        # One row a variable, and one column a word.
+        self._degrees = np.array([to_exponents(w, len(self._families)) for w in self._words]).T
 
     @cached_property
-    def _matrix(self) -> Floats:
+    def _coefficients(self) -> Floats:
         rows = [[float(terms.get(word, 0)) for word in self._words] for terms in self._series]
         return np.array(rows).reshape(len(rows), len(self._words))
 
-    def _factors(self, x: Floats) -> Floats:
-        """For each variable and word, the value and the derivative of its factor."""
+    def _factors(self, x: Floats) -> Values:
+        """Evaluate each word's factor in each variable: one row a variable, one column a word."""
         check_time()
-        parts = zip(self._families, x.tolist(), self._powers)
-        return np.array([np.array(f.values(v, k.max()))[:, k] for f, v, k in parts])
+        values = []
+        slopes = []
+        for family, x_i, degrees in zip(self._families, x.tolist(), self._degrees):
+            found = family.values(x_i, degrees.max())
+            values.append(found.values[degrees])
+            slopes.append(found.slopes[degrees])
+        return Values(np.array(values), np.array(slopes))
 
     def __call__(self, x: Floats) -> Floats:
-        return self._matrix @ self._factors(x)[:, 0].prod(axis=0)
+        """Evaluate each polynomial at a point."""
+        return self._coefficients @ self._factors(x).values.prod(axis=0)
 
     def magnitude(self, x: Floats) -> Floats:
         """Sum the absolute values of each polynomial's terms: the scale of its rounding."""
-        return np.abs(self._matrix) @ np.abs(self._factors(x)[:, 0].prod(axis=0))
+        return np.abs(self._coefficients) @ np.abs(self._factors(x).values.prod(axis=0))
 
     def jacobian(self, x: Floats) -> Floats:
         """Return the gradients as the rows of an array."""
-        factors, places = self._factors(x), np.arange(len(x))
-        slopes = [factors[places, 1 * (places == i)].prod(axis=0) for i in places]
-        return self._matrix @ np.transpose(slopes)
+        values, slopes = self._factors(x)
+        partials = []
+        for i in range(len(x)):
+            factors = values.copy()
+            factors[i] = slopes[i]
+            partials.append(factors.prod(axis=0))
+        return self._coefficients @ np.transpose(partials)

@@ -1,7 +1,11 @@
-"""Sparse Gauss-Jordan elimination, in floats or in exact fractions.
+"""Sparse Gauss-Jordan elimination, in floats or in rationals.
 
-The libraries offer either sparse factorizations of square matrices or dense rank-revealing
-ones; the equations of a moment problem are sparse, rectangular and redundant.
+The libraries offer either sparse factorizations of square matrices or dense rank-revealing ones.
+The equations of a moment problem are sparse, rectangular and redundant, and the caller cares which
+unknowns are solved for: a monomial of high degree should be written by lower ones.
+
+The equations are taken one at a time, the shortest first. Each is reduced by the pivots so far, and
+then either gives a new pivot or is seen to be redundant. A last pass substitutes backwards.
 """
 
 from __future__ import annotations
@@ -16,11 +20,13 @@ from polymoment.algebra.allowance import spend
 from polymoment.algebra.rationals import Rational
 from polymoment.clock import check_time
 
+#: The equation sum_j row[j] y_j = 0, without its zero terms. Callers name the columns j by
+#: integers, by words or by anything else. The entries are all floats or all rationals.
 Row = dict[Any, Any]
 
 #: A float that is this small against the numbers that cancelled to give it counts as zero.
 CANCELLATION = 1e-11
-#: A column may be a pivot for its rank only if it is within this factor of its row's largest.
+#: With inexact entries, a pivot is within this factor of its row's largest, whatever its rank.
 RANK_RATIO = 1000
 #: Among columns of one rank, sparsity chooses between those within this factor of the largest.
 PIVOT_RATIO = 10
@@ -28,14 +34,14 @@ PIVOT_RATIO = 10
 
 @dataclass(frozen=True)
 class Echelon:
-    """A solved system of equations sum_j row[j] y[j] = 0.
+    """A solved system of equations.
 
     Attributes
     ----------
     solved
         For each pivot column, its value as a combination of free columns.
     sources
-        For each pivot column, the number of the equation that gave it.
+        For each pivot column, the number of the equation that gave it, in the order of elimination.
     conflict
         The number of an equation that reduced to "nonzero constant = 0", if there is one.
     """
@@ -47,76 +53,122 @@ class Echelon:
 
 def eliminate(
     rows: Sequence[Row],
-    rank: Callable[[Any], int],
+    rank: Callable[[Any], float],
     constant: Hashable = None,
     tol: float | Rational = CANCELLATION,
 ) -> Echelon:
-    """Solve for columns of the highest ``rank``; the column ``constant`` stands for 1.
+    """Solve for the columns of the highest ``rank``. The column ``constant`` stands for 1.
 
-    Pass ``tol=0`` with exact numbers.
+    A sum that cancels to the share ``tol`` of its terms counts as zero. It must be of the entries'
+    own type, and ``tol=0`` makes the elimination of rationals exact.
 
     >>> eliminate([{"x": 1.0, "y": -2.0}, {"y": 1.0, 1: -3.0}], lambda _: 0, constant=1).solved
     {'y': {1: 3.0}, 'x': {1: 6.0}}
     """
-    uses = Counter(j for row in rows for j in row)
-    pivots: list[Any] = []
-    age: dict[Any, int] = {}
-    solved: dict[Any, Row] = {}
-    sources: dict[Any, int] = {}
-    conflict, largest_constant = None, 0
-    for number in sorted(range(len(rows)), key=lambda i: len(rows[i])):
-        row = dict(rows[number])
-        scale = max((abs(v) for j, v in row.items() if j != constant), default=0)
-        waiting = [age[j] for j in row if j in age]
+    system = _Triangle(rank, constant, tol, uses=Counter(j for row in rows for j in row))
+    for number in sorted(range(len(rows)), key=lambda k: len(rows[k])):
+        system.add(number, dict(rows[number]))
+    return system.substituted_back()
+
+
+class _Triangle:
+    """Equations in triangular form: the value of each pivot holds only later pivots."""
+
+    def __init__(
+        self,
+        rank: Callable[[Any], float],
+        constant: Hashable,
+        tol: Any,  # Of the entries' type.
+        uses: Counter[Hashable],
+    ) -> None:
+        self._rank = rank
+        self._constant = constant
+        self._tol = tol
+        self._uses = uses  # In how many of the given equations each column occurs.
+        self._pivots: list[Hashable] = []
+        self._place: dict[Hashable, int] = {}  # Of each pivot in that list.
+        self._solved: dict[Hashable, Row] = {}
+        self._sources: dict[Hashable, int] = {}
+        self._conflict: int | None = None
+        self._largest_constant = 0  # Among the pivots' values: the size of a solution.
+
+    def add(self, number: int, row: Row) -> None:
+        """Take one more equation, whose row is used up."""
+        scale = self._reduce(row)
+        noise = self._tol * scale
+        sizes = {j: abs(v) for j, v in row.items() if j != self._constant}
+        is_dependent = not sizes or (self._tol and max(sizes.values()) <= noise)
+        if is_dependent:
+            is_violated = abs(row.get(self._constant, 0)) > noise * self._largest_constant
+            if is_violated and self._conflict is None:
+                self._conflict = number
+            return
+
+        pivot = self._choose_pivot(sizes)
+        divisor = -row.pop(pivot)
+        spend(row, divisor)
+        value = {j: v / divisor for j, v in row.items()}
+        if self._tol:
+            self._largest_constant = max(self._largest_constant, abs(value.get(self._constant, 0)))
+        self._solved[pivot] = value
+        self._sources[pivot] = number
+        self._place[pivot] = len(self._pivots)
+        self._pivots.append(pivot)
+
+    def substituted_back(self) -> Echelon:
+        """Write every pivot by free columns alone, from the last pivot to the first."""
+        solved = {}
+        for pivot in reversed(self._pivots):
+            value = self._solved[pivot]
+            for later in [j for j in value if j in self._place]:
+                self._substitute(value, later)
+            solved[pivot] = value
+        return Echelon(solved, self._sources, self._conflict)
+
+    def _reduce(self, row: Row) -> Any:
+        """Clear the pivots from a row in place. Return the largest entry that took part."""
+        place = self._place
+        scale = max((abs(v) for j, v in row.items() if j != self._constant), default=0)
+        waiting = [place[j] for j in row if j in place]
         heapq.heapify(waiting)
-        while waiting:  # A pivot's row holds only younger pivots, so this ends.
-            pivot = pivots[heapq.heappop(waiting)]
-            if pivot in row:
-                scale = max(scale, abs(row[pivot]))
-                for j in _substitute(row, pivot, solved[pivot], tol):
-                    if j in age:
-                        heapq.heappush(waiting, age[j])
-        sizes = {j: abs(v) for j, v in row.items() if j != constant}
-        if not sizes or (tol and max(sizes.values()) <= tol * scale):
-            if abs(row.get(constant, 0)) > (tol and tol * scale * largest_constant):
-                conflict = number if conflict is None else conflict
-            continue
-        pivot = _choose(sizes, rank, uses, bool(tol))
-        lead = -row.pop(pivot)
-        spend(row, lead)
-        solved[pivot] = {j: v / lead for j, v in row.items()}
-        if tol:
-            largest_constant = max(largest_constant, abs(solved[pivot].get(constant, 0)))
-        age[pivot], sources[pivot] = len(pivots), number
-        pivots.append(pivot)
-    for pivot in reversed(pivots):
-        row = solved[pivot]
-        for j in [j for j in row if j in age]:
-            _substitute(row, j, solved[j], tol)
-    return Echelon({j: solved[j] for j in reversed(pivots)}, sources, conflict)
+        while waiting:  # The earliest goes first and brings in only later ones, so this ends.
+            pivot = self._pivots[heapq.heappop(waiting)]
+            if pivot not in row:  # It has cancelled since it was queued.
+                continue
+            scale = max(scale, abs(row[pivot]))
+            for j in self._substitute(row, pivot):
+                if j in place:
+                    heapq.heappush(waiting, place[j])
+        return scale
 
+    def _substitute(self, row: Row, pivot: Hashable) -> list[Hashable]:
+        """Replace a pivot in a row by its value, and return the columns that this brings in."""
+        check_time()
+        tol = self._tol
+        value = self._solved[pivot]
+        factor = row.pop(pivot)
+        spend(value, factor)
+        brought_in = []
+        for j, v in value.items():
+            old = row.get(j)
+            if old is None:
+                row[j] = factor * v
+                brought_in.append(j)
+                continue
+            new = old + factor * v
+            noise = tol * abs(old) if tol else 0
+            if abs(new) > noise:
+                row[j] = new
+            else:
+                del row[j]
+        return brought_in
 
-def _substitute(row: Row, pivot: Any, value: Row, tol: float | Rational) -> list[Any]:
-    """Replace a column by its value, and return the columns that this brings in."""
-    check_time()
-    factor, fresh = row.pop(pivot), []
-    spend(value, factor)
-    for j, v in value.items():
-        old = row.get(j)
-        if old is None:
-            row[j] = factor * v
-            fresh.append(j)
-        elif abs(new := old + factor * v) > (tol and tol * abs(old)):
-            row[j] = new
-        else:
-            del row[j]
-    return fresh
-
-
-def _choose(sizes: Row, rank: Callable[[Any], int], uses: Counter[Any], floats: bool) -> Any:
-    floor = max(sizes.values()) / RANK_RATIO if floats else 0
-    ranks = {j: rank(j) for j, size in sizes.items() if size >= floor}
-    top = max(ranks.values())
-    leading = [j for j, r in ranks.items() if r == top]
-    largest = max(sizes[j] for j in leading)
-    return min((j for j in leading if sizes[j] * PIVOT_RATIO >= largest), key=uses.__getitem__)
+    def _choose_pivot(self, sizes: Row) -> Hashable:
+        """Choose by rank, then by size for stability, and then by rarity to avoid fill."""
+        least = max(sizes.values()) / RANK_RATIO if self._tol else 0
+        ranks = {j: self._rank(j) for j, size in sizes.items() if size >= least}
+        top = max(ranks.values())
+        leading = [j for j, rank in ranks.items() if rank == top]
+        largest = max(sizes[j] for j in leading)
+        stable = [j for j in leading if sizes[j] * PIVOT_RATIO >= largest]
+        return min(stable, key=self._uses.__getitem__)

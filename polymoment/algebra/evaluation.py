@@ -1,27 +1,37 @@
-"""Values and derivatives of polynomials and constraints at a point, in floats."""
+"""Values and derivatives of polynomials and constraints at a point, in floats.
+
+Local searches evaluate the same polynomials thousands of times. So all their terms are packed into
+arrays once. A term's value is then the product of the point's entries along its word, and numpy
+does that for all terms in one call.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from polymoment.algebra.arrays import Floats, Ints
-from polymoment.algebra.monomials import pack
-from polymoment.algebra.polynomial import Polynomial, entries
+from polymoment.algebra.inequalities import is_scalar
+from polymoment.algebra.monomials import PAD, pack
+from polymoment.algebra.polynomial import Polynomial, PolynomialMatrix, entries
 from polymoment.algebra.region import Region
 from polymoment.clock import check_time
 
 #: A point is in a set when each constraint holds to this fraction of the size of its terms
 #: and slope. Newton's method reaches 1e-16, so this leaves room for rounding and no more.
 FEASIBILITY = 1e-12
-#: The typical seconds of an evaluation with what its caller does around it, and per letter.
-CALL_SECONDS, LETTER_SECONDS = 4e-5, 2e-8
-_ONE = np.ones(1)
+#: The typical seconds of one evaluation, with what its caller does around it.
+CALL_SECONDS = 4e-5
+#: The typical seconds that each letter of each word adds to that.
+LETTER_SECONDS = 2e-8
+
+#: The value of the letter that pads words.
+_PAD_VALUE = np.ones(1)
 
 
 class PackedTerms(NamedTuple):
@@ -36,130 +46,191 @@ class PackedTerms(NamedTuple):
     coefficients: Floats
 
 
-class PolynomialMap:
-    """A list of polynomials, compiled for repeated evaluation. ``work`` counts the seconds."""
+class _SecondDerivatives(NamedTuple):
+    """Each term's second derivatives by x_i and x_j, for i <= j, side by side.
 
-    def __init__(self, polynomials: Sequence[Polynomial], n: int) -> None:
-        self.n, self.count, self.work = n, len(polynomials), 0.0
-        # The padding becomes variable n, whose value is always 1.
-        self._words = pack([m for p in polynomials for m in p.terms]) % (n + 1)
+    One is ``factors`` times its term's coefficient times the product of the other letters. The
+    ``letters`` are i, then j, and then those others. For i = j the factor is halved.
+    """
+
+    terms: Ints
+    factors: Floats
+    letters: Ints
+
+
+class PolynomialMap:
+    """A list of polynomials in n variables, compiled for repeated evaluation.
+
+    With ``units``, each polynomial is divided by its entry there. ``work`` adds up the typical
+    seconds of all evaluations, so that a search can ration them and still be reproducible.
+    """
+
+    def __init__(
+        self, polynomials: Sequence[Polynomial], n: int, units: Sequence[float] | None = None
+    ) -> None:
+        self.n = n
+        self.count = len(polynomials)
+        self.work = 0.0
+        self._words = pack([m for p in polynomials for m in p.terms])
+        self._words[self._words == PAD] = n
         self._rows = np.repeat(np.arange(self.count), [len(p.terms) for p in polynomials])
         self._coefficients = np.array([float(c) for p in polynomials for c in p.terms.values()])
+        if units is not None:
+            self._coefficients /= np.array(units)[self._rows]
 
     @property
     def terms(self) -> PackedTerms:
-        """Each term's word, in which the letter n stands for 1, its polynomial and its factor."""
+        """The terms of all the polynomials."""
         return PackedTerms(self._words, self._rows, self._coefficients)
 
-    def _terms(self, x: Floats) -> Floats:
-        return self._coefficients * self._letters(x).prod(axis=1)
-
-    def _letters(self, x: Floats) -> Floats:
-        self.work += CALL_SECONDS + LETTER_SECONDS * self._words.size
-        return np.concatenate([x, _ONE])[self._words]
-
-    def _total(self, terms: Floats) -> Floats:
-        return np.bincount(self._rows, terms, self.count).astype(float)
-
     def __call__(self, x: Floats) -> Floats:
-        return self._total(self._terms(x))
+        """Evaluate each polynomial at a point."""
+        return self._by_polynomial(self._term_values(x))
 
     def magnitude(self, x: Floats) -> Floats:
         """Sum the absolute values of each polynomial's terms: the scale of its rounding."""
-        return self._total(np.abs(self._terms(x)))
-
-    def _partials(self, x: Floats) -> Floats:
-        """The derivative of each term by each letter of its word."""
-        letters = self._letters(x)
-        before, after = np.ones_like(letters), np.ones_like(letters)
-        before[:, 1:] = np.cumprod(letters[:, :-1], axis=1)
-        after[:, :-1] = np.cumprod(letters[:, :0:-1], axis=1)[:, ::-1]
-        return self._coefficients[:, None] * before * after * (self._words < self.n)
+        return self._by_polynomial(np.abs(self._term_values(x)))
 
     def slope(self, x: Floats) -> Floats:
         """Bound the 1-norm of each polynomial's gradient."""
-        return self._total(np.abs(self._partials(x)).sum(axis=1))
+        return self._by_polynomial(np.abs(self._partials(x)).sum(axis=1))
 
-    def jacobian(self, x: Floats, dense: bool = True) -> Any:
+    def jacobian(self, x: Floats, dense: bool = True) -> Floats | sparse.csr_array:
         """Return the gradients as the rows of an array or of a sparse matrix."""
         rows = np.repeat(self._rows, self._words.shape[1])
-        columns, values = self._words.ravel() % self.n, self._partials(x).ravel()
-        return _summed(values, rows, columns, (self.count, self.n), dense)
+        columns = self._words.ravel() % self.n  # The padding adds its zeros to column 0.
+        return _summed(self._partials(x).ravel(), rows, columns, (self.count, self.n), dense)
+
+    def hessian(self, x: Floats, weights: Floats, dense: bool = True) -> Floats | sparse.csr_array:
+        """Return the Hessian of a weighted sum of the polynomials."""
+        terms, factors, letters = self._second_derivatives
+        coefficients = factors * (self._coefficients * weights[self._rows])[terms]
+        values = coefficients * np.append(x, _PAD_VALUE)[letters[:, 2:]].prod(axis=1)
+        half = _summed(values, letters[:, 0], letters[:, 1], (self.n, self.n), dense)
+        return half + half.T
+
+    def _letter_values(self, x: Floats) -> Floats:
+        self.work += CALL_SECONDS + LETTER_SECONDS * self._words.size
+        return np.concatenate([x, _PAD_VALUE])[self._words]
+
+    def _term_values(self, x: Floats) -> Floats:
+        return self._coefficients * self._letter_values(x).prod(axis=1)
+
+    def _by_polynomial(self, values: Floats) -> Floats:
+        """Add up one value for each term."""
+        return np.bincount(self._rows, values, self.count).astype(float)
+
+    def _partials(self, x: Floats) -> Floats:
+        """Differentiate each term by each letter of its word: multiply those before and after."""
+        letters = self._letter_values(x)
+        before = np.ones_like(letters)
+        before[:, 1:] = np.cumprod(letters[:, :-1], axis=1)
+        after = np.ones_like(letters)
+        after[:, :-1] = np.cumprod(letters[:, :0:-1], axis=1)[:, ::-1]
+        is_variable = self._words < self.n
+        return self._coefficients[:, None] * before * after * is_variable
 
     @cached_property
-    def _pairs(self) -> tuple[Ints, Floats, Ints]:
-        """For each two variables of a term: the term, the ways to pick them, and its letters.
+    def _second_derivatives(self) -> _SecondDerivatives:
+        """Strike two letters out of each word, in every way that gives a different result.
 
-        The two come first among the letters. Equal letters are picked from the start of their run.
+        Equal letters stand in a run. Only the first of a run is struck, or its first two, and the
+        exponents make up for the others: j k for x^j y^k, and half of j (j - 1) for x^j.
         """
-        words, width = self._words, self._words.shape[1]
-        is_first = (np.diff(words, axis=1, prepend=-1) != 0) & (words < self.n)
-        terms, ways = [np.zeros(0, dtype=int)], [np.zeros(0)]
+        words = self._words
+        width = words.shape[1]
+        starts_run = (np.diff(words, axis=1, prepend=-1) != 0) & (words < self.n)
+        terms = [np.zeros(0, dtype=int)]
+        factors = [np.zeros(0)]
         letters = [np.zeros((0, max(width, 2)), dtype=int)]
         for a, b in combinations(range(width), 2):
             check_time()
-            is_square = (words[:, a] == words[:, b]) & (b == a + 1)
-            if len(own := np.flatnonzero(is_first[:, a] & (is_first[:, b] | is_square))):
-                j, k = ((words[own] == words[own][:, [c]]).sum(axis=1) for c in (a, b))
-                terms.append(own)
-                ways.append(np.where(is_square[own], j * (j - 1) / 2, j * k))
-                letters.append(words[own][:, [a, b, *(c for c in range(width) if c not in (a, b))]])
-        return np.concatenate(terms), np.concatenate(ways), np.vstack(letters)
+            is_repeat = (words[:, a] == words[:, b]) & (b == a + 1)
+            chosen = np.flatnonzero(starts_run[:, a] & (starts_run[:, b] | is_repeat))
+            if len(chosen) == 0:
+                continue
+            own = words[chosen]
+            j = (own == own[:, [a]]).sum(axis=1)
+            k = (own == own[:, [b]]).sum(axis=1)
+            others = [place for place in range(width) if place not in (a, b)]
+            terms.append(chosen)
+            factors.append(np.where(is_repeat[chosen], j * (j - 1) / 2, j * k))
+            letters.append(own[:, [a, b, *others]])
+        return _SecondDerivatives(
+            np.concatenate(terms), np.concatenate(factors), np.vstack(letters)
+        )
 
-    def hessian(self, x: Floats, weights: Floats, dense: bool = True) -> Any:
-        """Return the Hessian of a weighted sum of the polynomials."""
-        terms, ways, letters = self._pairs
-        i, j, others = letters[:, 0], letters[:, 1], letters[:, 2:]
-        values = ways * (self._coefficients * weights[self._rows])[terms]
-        half = _summed(values * np.append(x, 1.0)[others].prod(axis=1), i, j, (self.n,) * 2, dense)
-        return half + half.T
 
-
-def _summed(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, ...], dense: bool) -> Any:
+def _summed(
+    values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int], dense: bool
+) -> Floats | sparse.csr_array:
+    """Return the matrix with these entries, in which those at one place are added."""
     if not dense:
         return sparse.csr_array((values, (rows, columns)), shape=shape)
-    flat = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
+    height, width = shape
+    flat = np.bincount(rows * width + columns, values, height * width)
     return flat.astype(float).reshape(shape)
+
+
+class _Eigenvalues:
+    """The eigenvalues of a matrix of polynomials, scaled to coefficients of size one."""
+
+    def __init__(self, g: PolynomialMatrix, n: int) -> None:
+        self.count = len(g)
+        polynomials = entries(g)
+        unit = max(p.size for p in polynomials) or 1.0
+        self._entries = PolynomialMap(polynomials, n, [unit] * len(polynomials))
+
+    def __call__(self, x: Floats) -> Floats:
+        values, _ = self._decomposition(x)
+        return values
+
+    def jacobian(self, x: Floats) -> Floats:
+        """Return the gradients. That of an eigenvalue with the unit eigenvector v is v' G' v."""
+        _, vectors = self._decomposition(x)
+        slopes = self._entries.jacobian(x).reshape(self.count, self.count, -1)
+        return np.einsum("ak,bk,abi->ki", vectors, vectors, slopes)
+
+    def sizes(self, x: Floats) -> Floats:
+        """Give each eigenvalue the size of the largest entry's terms and slope."""
+        return np.full(self.count, (self._entries.magnitude(x) + self._entries.slope(x)).max())
+
+    def _decomposition(self, x: Floats) -> tuple[Floats, Floats]:
+        matrix = self._entries(x).reshape(self.count, self.count)
+        if not np.isfinite(matrix).all():
+            return np.full(self.count, np.nan), np.eye(self.count)
+        values, vectors = np.linalg.eigh(matrix)
+        return values, vectors
 
 
 class Constraints:
     """A region's constraints as scalar functions, each scaled to coefficients of size one.
 
-    The equalities come first. A matrix inequality contributes its eigenvalues.
+    The equalities come first, then the scalar inequalities, and then the eigenvalues of each matrix
+    inequality. ``is_equality`` marks the first, and ``scalars`` evaluates all but the last.
     """
 
     def __init__(self, region: Region) -> None:
         self.region = region
         scalars = region.scalars
-        self.scalars = PolynomialMap([_unit(p, p.size) for p in scalars], region.n)
-        self._matrices = []
-        for g in region.inequalities:
-            if len(g) > 1:
-                size = max(p.size for p in entries(g))
-                matrix = PolynomialMap([_unit(p, size) for p in entries(g)], region.n)
-                self._matrices.append((len(g), matrix))
-        count = len(scalars) + sum(order for order, _ in self._matrices)
+        self.scalars = PolynomialMap(scalars, region.n, [p.size or 1.0 for p in scalars])
+        self._matrices = [
+            _Eigenvalues(g, region.n) for g in region.inequalities if not is_scalar(g)
+        ]
+        count = len(scalars) + sum(matrix.count for matrix in self._matrices)
         self.is_equality = np.arange(count) < len(region.equalities)
 
     def __call__(self, x: Floats) -> Floats:
-        spectra = [_spectrum(matrix(x), order)[0] for order, matrix in self._matrices]
-        return np.concatenate([self.scalars(x), *spectra])
+        """Evaluate each function at a point."""
+        return np.concatenate([self.scalars(x), *(matrix(x) for matrix in self._matrices)])
 
-    def jacobian(self, x: Floats, dense: bool = True) -> Any:
+    def jacobian(self, x: Floats, dense: bool = True) -> Floats | sparse.csr_array:
         """Return the gradients as the rows of an array or of a sparse matrix."""
-        rows = [self.scalars.jacobian(x, dense)]
-        for order, matrix in self._matrices:
-            vectors = _spectrum(matrix(x), order)[1]
-            slopes = matrix.jacobian(x).reshape(order, order, -1)
-            rows.append(np.einsum("ak,bk,abi->ki", vectors, vectors, slopes))
+        parts = [self.scalars.jacobian(x, dense)]
+        parts += [matrix.jacobian(x) for matrix in self._matrices]
         if dense:
-            return np.vstack(rows)
-        return sparse.vstack([sparse.csr_array(r) for r in rows], format="csr")
-
-    def _sizes(self, x: Floats) -> Floats:
-        sizes = [self.scalars.magnitude(x) + self.scalars.slope(x)]
-        sizes += [np.full(k, (m.magnitude(x) + m.slope(x)).max()) for k, m in self._matrices]
-        return np.maximum(np.concatenate(sizes), np.finfo(float).tiny)
+            return np.vstack(parts)
+        return sparse.vstack([sparse.csr_array(part) for part in parts], format="csr")
 
     def violation(self, x: Floats) -> float:
         """Return the largest violation, relative to the size of the terms and of the slope."""
@@ -167,15 +238,11 @@ class Constraints:
             values = self(x)
             excess = np.where(self.is_equality, np.abs(values), -values) / self._sizes(x)
         worst = float(excess.max(initial=0.0))
-        return worst if np.isfinite(worst) and np.isfinite(x).all() else np.inf
+        if not (np.isfinite(worst) and np.isfinite(x).all()):
+            return np.inf
+        return worst
 
-
-def _unit(p: Polynomial, size: float) -> Polynomial:
-    return Polynomial({m: float(c) / size for m, c in p.terms.items()})
-
-
-def _spectrum(flat: Floats, order: int) -> tuple[Floats, Floats]:
-    if not np.isfinite(flat).all():
-        return np.full(order, np.nan), np.eye(order)
-    values, vectors = np.linalg.eigh(flat.reshape(order, order))
-    return values, vectors
+    def _sizes(self, x: Floats) -> Floats:
+        sizes = [self.scalars.magnitude(x) + self.scalars.slope(x)]
+        sizes += [matrix.sizes(x) for matrix in self._matrices]
+        return np.maximum(np.concatenate(sizes), np.finfo(float).tiny)

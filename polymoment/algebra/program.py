@@ -1,4 +1,15 @@
-"""The generalised moment problem in the form that every entry point reduces to."""
+"""The generalised moment problem, in the one form to which every question is brought.
+
+Over measures mu_k on regions K_k, and over free scalars t_j,
+
+    minimise a form,    while some forms vanish    and some matrices of forms are semidefinite,
+
+where a *form* is a constant plus sum_k (integral of p_k by mu_k) plus sum_j c_j t_j. To minimise a
+polynomial f on K, take one measure, the objective L(f), and the equality L(1) - 1 = 0. To ask
+whether moments y_a have a measure, take the equalities L(x^a) - y_a = 0.
+
+``assembly.build.assemble`` turns a program into the semidefinite relaxation of one order.
+"""
 
 from __future__ import annotations
 
@@ -15,18 +26,25 @@ from polymoment.algebra.region import Region
 class Program:
     """Minimise a form over measures on the regions and over free scalars.
 
-    The owners 0, 1, ... of a form are the measures and then the scalars.
+    The owners 0, 1, ... of a form are the measures, and then the scalars.
 
     Attributes
     ----------
+    regions
+        For each measure, the set on which it lies.
+    objective
+        The form to minimise.
     equalities
         Forms that must vanish.
     inequalities
         Matrices of forms that must be positive semidefinite.
+    scalars
+        The number of free scalars.
     observed
-        Forms whose values will be used later, and which no reduction may therefore free.
+        Forms whose values will be read off the solution, so that no reduction may drop them.
     tested
-        So many of the last equalities come from testing equations between measures.
+        So many of the last equalities come from an equation between measures, whose two sides were
+        integrated against test polynomials.
     """
 
     regions: tuple[Region, ...]
@@ -39,19 +57,23 @@ class Program:
 
     @property
     def forms(self) -> list[Form]:
-        """The objective and every form of the constraints."""
-        inside = [form for matrix in self.inequalities for row in matrix for form in row]
-        return [self.objective, *self.equalities, *self.observed, *inside]
+        """The objective, the observed forms, and every form of the constraints."""
+        forms = [self.objective, *self.equalities, *self.observed]
+        for matrix in self.inequalities:
+            for row in matrix:
+                forms += row
+        return forms
 
     def integrands(self, owner: int) -> list[Polynomial]:
-        """List the polynomials that are integrated against one measure."""
+        """List the nonzero polynomials that are integrated against one measure."""
         return [form[owner] for form in self.forms if owner in form and form[owner].terms]
 
     @property
     def polynomials(self) -> list[Polynomial]:
         """Every polynomial of the forms and of the regions."""
-        own = [p for form in self.forms for p in form.values()]
-        return own + [p for region in self.regions for p in region.polynomials]
+        of_forms = [p for form in self.forms for p in form.values()]
+        of_regions = [p for region in self.regions for p in region.polynomials]
+        return of_forms + of_regions
 
     @property
     def min_order(self) -> int:
@@ -63,21 +85,27 @@ class Program:
     ) -> Program:
         """Apply ``change(owner, p)`` to every polynomial of the forms, and take other regions."""
 
-        def convert(form: Form) -> Form:
+        def changed(form: Form) -> Form:
             return {owner: change(owner, p) for owner, p in form.items()}
+
+        def all_changed(forms: Iterable[Form]) -> tuple[Form, ...]:
+            return tuple(map(changed, forms))
 
         return replace(
             self,
             regions=tuple(regions),
-            objective=convert(self.objective),
-            equalities=tuple(map(convert, self.equalities)),
-            inequalities=tuple(tuple(tuple(map(convert, r)) for r in m) for m in self.inequalities),
-            observed=tuple(map(convert, self.observed)),
+            objective=changed(self.objective),
+            equalities=all_changed(self.equalities),
+            inequalities=tuple(tuple(map(all_changed, matrix)) for matrix in self.inequalities),
+            observed=all_changed(self.observed),
         )
 
     def in_frames(self, frames: Sequence[Frame]) -> Program:
-        """Write each measure's polynomials in that measure's frame."""
-        return self.mapped(
-            lambda k, p: frames[k].to_local(p) if 0 <= k < len(frames) else p,
-            map(Frame.local_region, frames, self.regions),
-        )
+        """Write each measure's region and integrands in the coordinates of that measure's frame."""
+
+        def to_local(owner: int, p: Polynomial) -> Polynomial:
+            is_measure = 0 <= owner < len(frames)
+            return frames[owner].to_local(p) if is_measure else p
+
+        regions = [frame.local_region(region) for frame, region in zip(frames, self.regions)]
+        return self.mapped(to_local, regions)

@@ -1,47 +1,76 @@
-"""Assemble a plan into sparse maps, and solve its equalities away."""
+"""Turn a moment program into the semidefinite program of one relaxation.
+
+:func:`assemble` is the whole road:
+
+1. Lay out the moment and localizing matrices (``plan``), and choose a basis (``conditioning``).
+2. Write the objective, the equations and every matrix entry as linear functions of one vector y,
+   which holds the constant 1 and then all moments.
+3. Solve the equations, as y = lift @ (1, z), and substitute that (``quotient``).
+4. Drop the rows that no sum of squares can use (``newton_polytope``).
+5. Drop the unknowns that no longer occur anywhere.
+
+The result keeps each stage, since a solution has to travel back: the point z to moments, and the
+dual to an identity between the problem's own polynomials.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.arrays import Floats, Ints
+from polymoment.algebra.arrays import EPSILON, Bools, Floats, Ints
 from polymoment.algebra.bases import MONOMIALS, Basis
-from polymoment.algebra.elimination import Echelon, eliminate
+from polymoment.algebra.elimination import Echelon
 from polymoment.algebra.maps import Block, Column, MapBuilder
 from polymoment.algebra.monomials import pack
 from polymoment.algebra.program import Program
 from polymoment.algebra.series_maps import SeriesBuilder
-from polymoment.assembly import memory
-from polymoment.assembly.conditioning import chosen_bases, recombined
-from polymoment.assembly.newton import usable_rows
-from polymoment.assembly.plan import Options, Plan, plan
+from polymoment.assembly import refusal
+from polymoment.assembly.conditioning import Combination, chosen_bases, recombined
+from polymoment.assembly.memory import estimate
+from polymoment.assembly.newton_polytope import usable_rows
+from polymoment.assembly.options import Options
+from polymoment.assembly.plan import Plan, plan
+from polymoment.assembly.quotient import lift_matrix, solve_equations
 from polymoment.assembly.sdp import SDP
+
+#: A sum that is this small against its terms is only their rounding.
+ROUNDING = 16 * EPSILON
 
 
 @dataclass(frozen=True)
 class Assembled:
-    """A relaxation in numbers, before and after its equations are used up.
+    """A relaxation in numbers, before and after its equations are solved.
 
     Attributes
     ----------
+    program
+        The program that is relaxed, with its equalities recombined.
+    plan
+        Its layout.
+    blocks
+        The plan's blocks, without the rows that the Newton polytope drops.
     columns
         What the entries of the vector y are: the constant 1, then moments and scalars.
     full
         The objective and the blocks in terms of y.
     equations
         The rows E of E y = 0: the program's equalities, then the plan's multiples.
+    observed
+        The program's observed forms in terms of y.
+    echelon
+        The equations, solved for some entries of y.
     lift
         The solutions of the equations are y = lift @ (1, z).
     sdp
-        The objective and the blocks in terms of (1, z).
+        The objective and the blocks in terms of (1, z). This is what a solver receives.
     known
-        Which entries of y the relaxation says anything about.
+        Which entries of y are determined by z. The others depend on an unknown that was dropped.
     bases
         For each measure, the polynomials that the words of its moments, rows and multiples name.
     recombination
@@ -54,18 +83,19 @@ class Assembled:
     blocks: list[Block]
     columns: list[Column]
     full: SDP
-    equations: Any
-    observed: Any
+    equations: sparse.csr_array
+    observed: sparse.csr_array
     echelon: Echelon
-    lift: Any
+    lift: sparse.csr_array
     sdp: SDP
-    known: Any
+    known: Bools
     bases: tuple[Basis, ...]
-    recombination: list[dict[int, Any]]
+    recombination: list[Combination]
 
     def basis(self, owner: int) -> Basis:
-        """Return the basis of any owner."""
-        return self.bases[owner] if 0 <= owner < len(self.bases) else MONOMIALS
+        """Return the basis of any owner. A scalar and the constant have only the monomial 1."""
+        is_measure = 0 <= owner < len(self.bases)
+        return self.bases[owner] if is_measure else MONOMIALS
 
     @cached_property
     def place(self) -> dict[Column, int]:
@@ -74,15 +104,14 @@ class Assembled:
 
     @cached_property
     def fixed(self) -> Floats:
-        """The entries of y that the equations determine, with NaN elsewhere."""
-        constant = (abs(self.lift[:, 1:]).sum(axis=1) == 0) & self.known
-        return np.where(constant, self.lift[:, [0]].toarray().ravel(), np.nan)
+        """The entries of y that the equations alone determine, with NaN elsewhere."""
+        is_constant = abs(self.lift[:, 1:]).sum(axis=1) == 0
+        return np.where(is_constant & self.known, self.lift[:, [0]].toarray().ravel(), np.nan)
 
     @cached_property
     def memory(self) -> int:
-        """The estimated bytes that solving takes."""
-        sizes = [len(table) for table in self.sdp.labels]
-        return memory.estimate(min(self.sdp.schur_entries, self.sdp.variables**2), sizes)
+        """The estimated bytes that an interior-point method takes."""
+        return estimate(min(self.sdp.schur_entries, self.sdp.variables**2), self.sdp.sizes)
 
     @property
     def solver_needed(self) -> str | None:
@@ -91,85 +120,132 @@ class Assembled:
 
 
 def assemble(program: Program, options: Options) -> Assembled:
-    """Build a relaxation. Raises ``TooLargeError``, or ``TimeoutError`` past the deadline."""
+    """Build a relaxation. Raises ``TooLargeError``, or ``TimeoutError`` past the cutoff."""
     layout = plan(program, options)
     bases = chosen_bases(program, options)
     program, recombination = recombined(program, bases)
-    builder = SeriesBuilder(bases) if any(bases) else MapBuilder()
-    builder.add_forms([program.objective, *program.observed, *program.equalities])
-    for multiples in layout.multiples:
-        builder.add_multiples({multiples.owner: multiples.h}, pack(multiples.monomials))
-    first_equation, first_entry = 1 + len(program.observed), builder.height
-    labels = [builder.add_block(block) for block in layout.blocks]
-    columns, matrix = builder.matrix()
-    equations, observed = matrix[first_equation:first_entry], matrix[1:first_equation]
-    full = SDP(matrix[[0]].toarray().ravel(), matrix[first_entry:], labels)
+    columns, full, equations, observed = _in_moments(program, layout, bases)
 
-    # Scalars are solved for first, since no block restrains them; then monomials by degree.
-    # The polynomials of another basis all have one size, so the largest entry is the best pivot.
-    top = 2 * options.order + 1
-    ranks = [top if k >= len(bases) else 0 if any(bases) else len(m) for k, m in columns]
-    echelon = eliminate(_dictionaries(equations), ranks.__getitem__, 0, options.tol)
-    lift = _lift(echelon, len(columns))
-    cost, rows = _product(matrix[[0]], lift).toarray().ravel(), _product(full.rows, lift)
-    in_use = (cost != 0) | (abs(_product(observed, lift)).sum(axis=0) > 0)
-    in_use[0] = True
+    echelon = solve_equations(equations, _pivot_ranks(columns, bases, options), options.tol)
+    lift = lift_matrix(echelon, len(columns))
+    sdp = _substituted(full, lift)
 
+    is_read = (sdp.cost != 0) | _occurs(_product(observed, lift))
+    is_read[0] = True  # The constant.
     blocks = layout.blocks
     if options.reduce:
-        kept = usable_rows(SDP(cost, rows, labels), in_use)
-        if any(len(k) < len(table) for k, table in zip(kept, labels)):
-            blocks, labels, chosen = _restrict(blocks, full, kept)
-            full, rows = SDP(full.cost, full.rows[chosen], labels), rows[chosen]
-    in_use |= abs(rows).sum(axis=0) > 0
-    known = abs(lift) @ (~in_use).astype(float) == 0
-    used = np.flatnonzero(in_use)
-    sdp = SDP(cost[used], rows[:, used], labels)
-    result = Assembled(
-        program, options, layout, blocks, columns, full, equations, observed, echelon,
-        lift[:, used], sdp, known, bases, recombination,
-    )  # fmt: skip
-    largest = max(map(len, labels), default=0)
-    needed = result.memory if options.schur else memory.estimate(0, list(map(len, labels)))
-    memory.require(needed, options, len(columns) - 1, largest)
-    return result
+        blocks, full, sdp = _restricted(blocks, full, sdp, usable_rows(sdp, is_read))
+
+    is_used = is_read | _occurs(sdp.rows)
+    used = np.flatnonzero(is_used)
+    assembled = Assembled(
+        program=program,
+        options=options,
+        plan=layout,
+        blocks=blocks,
+        columns=columns,
+        full=full,
+        equations=equations,
+        observed=observed,
+        echelon=echelon,
+        lift=lift[:, used],
+        sdp=SDP(sdp.cost[used], sdp.rows[:, used], sdp.labels),
+        known=abs(lift) @ (~is_used).astype(float) == 0,
+        bases=bases,
+        recombination=recombination,
+    )
+    needed = assembled.memory if options.schur else estimate(0, sdp.sizes)
+    refusal.require(needed, options, len(columns) - 1, max(sdp.sizes, default=0))
+    return assembled
 
 
-def _dictionaries(matrix: Any) -> list[dict[int, float]]:
-    ends, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
-    pairs = (zip(columns[a:b], values[a:b]) for a, b in pairwise(ends))
-    return [{j: v for j, v in row if v} for row in pairs]
+class _InMoments(NamedTuple):
+    """A relaxation in terms of y. The fields are those of :class:`Assembled`."""
+
+    columns: list[Column]
+    full: SDP
+    equations: sparse.csr_array
+    observed: sparse.csr_array
 
 
-def _lift(echelon: Echelon, count: int) -> Any:
-    free = [j for j in range(count) if j not in echelon.solved]
-    place = {j: k for k, j in enumerate(free)}
-    rows, columns, values = list(free), list(range(len(free))), [1.0] * len(free)
-    for pivot, row in echelon.solved.items():
-        rows += [pivot] * len(row)
-        columns += map(place.__getitem__, row)
-        values += row.values()
-    return sparse.csr_array((values, (rows, columns)), shape=(count, len(free)))
+def _in_moments(program: Program, layout: Plan, bases: Sequence[Basis]) -> _InMoments:
+    """Write everything as the rows of one matrix, so that all share its columns, and cut it up."""
+    builder = SeriesBuilder(bases) if any(bases) else MapBuilder()
+    builder.add_forms([program.objective, *program.observed, *program.equalities])
+    first_equation = 1 + len(program.observed)
+    for multiples in layout.multiples:
+        builder.add_multiples({multiples.owner: multiples.h}, pack(multiples.monomials))
+    first_entry = builder.height
+    labels = [builder.add_block(block) for block in layout.blocks]
+
+    columns, rows = builder.matrix()
+    return _InMoments(
+        columns,
+        full=SDP(rows[[0]].toarray().ravel(), rows[first_entry:], labels),
+        equations=rows[first_equation:first_entry],
+        observed=rows[1:first_equation],
+    )
 
 
-def _product(left: Any, right: Any) -> Any:
+def _pivot_ranks(columns: Sequence[Column], bases: Sequence[Basis], options: Options) -> list[int]:
+    """Rank the entries of y by how gladly an equation is solved for them.
+
+    Scalars come first, since no block restrains them. Monomials go by degree, as in the reduction
+    by a Groebner basis. Orthogonal polynomials all have one size, so among them the largest
+    coefficient is the best pivot, and they all get the same rank.
+    """
+    above_every_degree = 2 * options.order + 1
+    is_orthogonal = any(bases)
+    ranks = []
+    for owner, word in columns:
+        if owner >= len(bases):
+            ranks.append(above_every_degree)
+        elif is_orthogonal:
+            ranks.append(0)
+        else:
+            ranks.append(len(word))
+    return ranks
+
+
+def _substituted(full: SDP, lift: sparse.csr_array) -> SDP:
+    """Write a program of y in terms of (1, z)."""
+    cost = _product(sparse.csr_array(full.cost[None]), lift).toarray().ravel()
+    return SDP(cost, _product(full.rows, lift), full.labels)
+
+
+def _product(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_array:
     """Multiply sparse matrices, and clear the entries that are only rounding."""
     product = left @ right
-    noise = 16 * np.finfo(float).eps * (abs(left) @ abs(right))
+    noise = ROUNDING * (abs(left) @ abs(right))
     product = sparse.csr_array(product.multiply(abs(product) > noise))
     product.eliminate_zeros()
     return product
 
 
-def _restrict(
-    blocks: list[Block], full: SDP, kept: list[Ints]
-) -> tuple[list[Block], list[Ints], Ints]:
-    """Keep some rows of each block; return the blocks, their labels and the entries' rows."""
-    smaller, labels, chosen = [], [], [np.zeros(0, dtype=int)]
-    for block, table, start, rows in zip(blocks, full.labels, full.starts, kept):
-        if len(rows):
-            old, new = np.unique(table[np.ix_(rows, rows)], return_inverse=True)
-            smaller.append(replace(block, rows=tuple(block.rows[i] for i in rows)))
-            labels.append(new.reshape(len(rows), len(rows)))
-            chosen.append(start + old)
-    return smaller, labels, np.concatenate(chosen)
+def _occurs(rows: sparse.csr_array) -> Bools:
+    """Mark the columns that have a nonzero."""
+    return abs(rows).sum(axis=0) > 0
+
+
+def _restricted(
+    blocks: list[Block], full: SDP, sdp: SDP, kept: list[Ints]
+) -> tuple[list[Block], SDP, SDP]:
+    """Keep a principal submatrix of each block, in its description and in both programs."""
+    if [len(rows) for rows in kept] == sdp.sizes:
+        return blocks, full, sdp
+    smaller = []
+    labels = []
+    surviving = [np.zeros(0, dtype=int)]
+    for block, table, start, rows in zip(blocks, sdp.labels, sdp.starts, kept):
+        if len(rows) == 0:
+            continue
+        old_labels, new_table = np.unique(table[np.ix_(rows, rows)], return_inverse=True)
+        smaller.append(replace(block, rows=tuple(block.rows[i] for i in rows)))
+        labels.append(new_table.reshape(len(rows), len(rows)))
+        surviving.append(start + old_labels)
+    chosen = np.concatenate(surviving)
+    return (
+        smaller,
+        SDP(full.cost, full.rows[chosen], labels),
+        SDP(sdp.cost, sdp.rows[chosen], labels),
+    )

@@ -1,88 +1,45 @@
-"""Choose the blocks of a relaxation: cliques, the quotient by equalities, and symmetry."""
+"""Lay out Lasserre's relaxation of a program: its matrices, their rows, and its equations.
+
+For a measure on {x : g_j(x) >= 0, h_i(x) = 0}, the relaxation of order k asks of its moments y:
+
+    M_k(y) >= 0                   the moment matrix, on the monomials of degree <= k;
+    M_(k - d_j)(g_j y) >= 0       a localizing matrix for each j, where d_j = ceil(deg g_j / 2);
+    L_y(h_i w) = 0                for each i, and each monomial w of degree <= 2k - deg h_i.
+
+A dense relaxation states these once. A sparse one states them for each *part*: a clique of
+variables, with the constraints on those alone. Within a part, the rows of each matrix are then cut
+down by the equalities (``quotient``), and split by sign symmetry and by term sparsity.
+
+No number is computed here, so a relaxation that is too large is refused cheaply.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
+from functools import cached_property
 
-from polymoment.algebra.bases import Basis
-from polymoment.algebra.elimination import CANCELLATION, eliminate
-from polymoment.algebra.maps import Block, inequality_block, localizing_block
-from polymoment.algebra.monomials import Monomial, monomials_up_to, times
-from polymoment.algebra.polynomial import UNIT, Polynomial, entries, half_degree
+from polymoment.algebra.inequalities import is_scalar, scalar
+from polymoment.algebra.maps import MOMENT_MATRIX, Block, inequality_block, localizing_block
+from polymoment.algebra.monomials import Monomial, monomials_up_to
+from polymoment.algebra.polynomial import UNIT, Polynomial, PolynomialMatrix, entries, half_degree
 from polymoment.algebra.program import Program
 from polymoment.algebra.region import Region
-from polymoment.assembly import memory
-from polymoment.assembly.sparsity import (
-    constraint_supports,
-    single_numbers,
-    term_blocks,
-    variable_cliques,
-)
+from polymoment.assembly import refusal
+from polymoment.assembly.options import Options, Sparsity
+from polymoment.assembly.parts import Part, mixed_parts, uniform_parts
+from polymoment.assembly.quotient import standard_monomials
+from polymoment.assembly.sparsity import Clique, term_blocks, variable_cliques
 from polymoment.assembly.symmetry import SignSymmetry
 from polymoment.clock import check_time
-
-#: A clique, its order, the numbers of its constraints, and whether it has a moment matrix.
-Part = tuple[tuple[int, ...], int, list[int], bool]
-
-
-class Sparsity(StrEnum):
-    """The ways to split a relaxation's matrices."""
-
-    DENSE = "dense"
-    CORRELATIVE = "correlative"
-    TERM = "term"
-    MIXED = "mixed"
-
-    __repr__ = str.__repr__
-
-
-#: Besides these, a search uses "mixed", in which the cliques differ in their orders.
-SPARSITIES = ("dense", "correlative", "term")
-BASES = ("auto", "monomial", "orthogonal")
-#: Plans with fewer entries are assembled in a moment, and then judged by their true size.
-QUICK_ENTRIES = 300_000
-#: Bases with more monomials cannot be listed within the second that a refusal may take.
-MAX_LISTED = 100_000
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to relax a program.
-
-    Attributes
-    ----------
-    products
-        Products of up to this many linear inequalities are added.
-    reduce
-        Whether to use sign symmetry and to drop the rows that no certificate can use.
-    tol
-        Equations that agree to this relative accuracy count as one.
-    basis, bases
-        One of ``BASES``; and each measure's basis at a high degree, if the caller knows better.
-    schur
-        Whether a Schur complement has to fit in the memory; a first-order solver forms none.
-    offers_sparsity
-        Whether the user's call takes ``sparsity=``, so that a refusal may advise it.
-    """
-
-    order: int
-    sparsity: str = "dense"
-    products: int = 1
-    reduce: bool = True
-    memory_limit: float = memory.MEMORY_LIMIT
-    tol: float = CANCELLATION
-    basis: str = "auto"
-    bases: tuple[Basis, ...] = ()
-    schur: bool = True
-    offers_sparsity: bool = False
 
 
 @dataclass(frozen=True)
 class Multiples:
-    """The equations L(h w) = 0 for one equality h of one measure and the monomials w."""
+    """The equations L(h w) = 0 for one equality h of one measure, and the monomials w.
+
+    ``source`` is the number of the equality, counted from 1.
+    """
 
     owner: int
     source: int
@@ -92,14 +49,27 @@ class Multiples:
 
 @dataclass
 class Plan:
-    """The blocks and equations of a relaxation, before any number is computed.
+    """The blocks and equations of a relaxation, and for each measure how they were chosen.
 
-    For each measure, ``factors`` tells which given inequalities make up each of its ``regions``.
+    Attributes
+    ----------
+    blocks
+        The matrices that must be positive semidefinite.
+    multiples
+        The equations that come from the regions' equalities.
+    cliques
+        For each measure, the groups of variables that have a moment matrix.
+    symmetries
+        For each measure, the flips by which its matrices are split.
+    regions
+        For each measure, its region with the products of inequalities that were added.
+    factors
+        For each measure and each inequality of that region, the given ones whose product it is.
     """
 
     blocks: list[Block] = field(default_factory=list)
     multiples: list[Multiples] = field(default_factory=list)
-    cliques: list[list[tuple[int, ...]]] = field(default_factory=list)
+    cliques: list[list[Clique]] = field(default_factory=list)
     symmetries: list[SignSymmetry] = field(default_factory=list)
     regions: list[Region] = field(default_factory=list)
     factors: list[list[tuple[int, ...]]] = field(default_factory=list)
@@ -107,143 +77,119 @@ class Plan:
 
 def plan(program: Program, options: Options) -> Plan:
     """Lay out the relaxation, or raise ``TooLargeError``."""
-    result, order = Plan(), options.order
+    layout = Plan()
     for owner, region in enumerate(program.regions):
-        integrands = program.integrands(owner)
-        cliques = [tuple(range(region.n))]
-        if options.sparsity != "dense":
-            cliques = variable_cliques(
-                region, integrands, order if options.sparsity == "mixed" else 0
-            )
-        products = region.products(min(options.products, 2 * order), list(map(set, cliques)))
-        result.factors.append([(k,) for k in range(len(region.inequalities))] + products)
-        region = region.with_products(products)
-        symmetry = SignSymmetry.trivial(region.n)
-        if options.reduce:
-            symmetry = SignSymmetry.of(region, integrands)
-        result.cliques.append(cliques)
-        result.symmetries.append(symmetry)
-        result.regions.append(region)
-        _check_listing(region, cliques, symmetry, options)
-        _add_measure(result, owner, integrands, options)
+        measure = _Measure(owner, region, program.integrands(owner), options)
+        widest = max(map(len, measure.cliques))
+        refusal.check_counts(measure.region, widest, measure.symmetry, options)
+
+        layout.cliques.append(measure.cliques)
+        layout.symmetries.append(measure.symmetry)
+        layout.regions.append(measure.region)
+        layout.factors.append(measure.factors)
+        for part in measure.parts():
+            check_time()
+            layout.blocks += measure.blocks(part)
+            layout.multiples += measure.multiples(part)
     for source, matrix in enumerate(program.inequalities, start=1):
-        result.blocks.append(inequality_block(matrix, source))
-    return result
+        layout.blocks.append(inequality_block(matrix, source))
+    return layout
 
 
-def _check_listing(
-    region: Region, cliques: Sequence[tuple[int, ...]], symmetry: SignSymmetry, options: Options
-) -> None:
-    """Refuse from binomial coefficients alone what no reduction could bring within the limit."""
-    order, widest = options.order, max(map(len, cliques))
-    size, moments = (math.comb(widest + d, d) for d in (order, 2 * order))
-    degrees = [h.degree for h in region.equalities if h.terms and h.degree <= 2 * order]
-    listed = size + sum(math.comb(widest + 2 * order - degree, widest) for degree in degrees)
-    plain = not degrees and not any(symmetry.characters) and options.sparsity != "term"
-    if listed > MAX_LISTED or (plain and size**2 > QUICK_ENTRIES):
-        moments = min(moments, 10**100)
-        needed = memory.estimate(options.schur * moments**2, [min(size, moments)])
-        memory.require(needed, options, moments, size)
+class _Measure:
+    """One measure of a program, with the structure by which its matrices are made smaller."""
 
+    def __init__(
+        self, owner: int, region: Region, integrands: Sequence[Polynomial], options: Options
+    ) -> None:
+        self._owner = owner
+        self._integrands = integrands
+        self._options = options
+        self.cliques = _cliques(region, integrands, options)
 
-def _add_measure(
-    result: Plan, owner: int, integrands: Sequence[Polynomial], options: Options
-) -> None:
-    region, cliques, symmetry = result.regions[-1], result.cliques[-1], result.symmetries[-1]
-    count, supports = len(region.inequalities), constraint_supports(region)
-    support = {m for p in [*integrands, *region.polynomials] for m in p.terms}
-    parts = [(c, options.order, own, True) for c, own in zip(cliques, _homes(supports, cliques))]
-    if options.sparsity == "mixed":
-        parts = _mixed_parts(region, supports, parts, options.order)
-    for clique, order, members, has_moment_matrix in parts:
-        check_time()
-        equalities = [(i - count, region.equalities[i - count]) for i in members if i >= count]
-        equalities = [(source, h) for source, h in equalities if h.terms]
-        generators = [
-            *[(0, ((UNIT,),))] * has_moment_matrix,
-            *((i + 1, region.inequalities[i]) for i in members if i < count),
-        ]
-        bases: dict[int, list[Monomial]] = {}
-        for source, g in generators:
-            if source and len(g) == 1 and not g[0][0].degree and g[0][0](()) >= 0:
-                continue
-            degree = order - half_degree(entries(g))
+        most_factors = min(options.products, 2 * options.order)
+        products = region.products(most_factors, [set(clique) for clique in self.cliques])
+        self.region = region.with_products(products)
+        self.factors = [(k,) for k in range(len(region.inequalities))] + products
+
+        if options.reduce:
+            self.symmetry = SignSymmetry.of(self.region, integrands)
+        else:
+            self.symmetry = SignSymmetry.trivial(region.n)
+
+    def parts(self) -> list[Part]:
+        """Give each clique its order and its constraints."""
+        if self._options.sparsity == Sparsity.MIXED:
+            return mixed_parts(self.region, self.cliques, self._options.order)
+        return uniform_parts(self.region, self.cliques, self._options.order)
+
+    def blocks(self, part: Part) -> Iterator[Block]:
+        """Yield the blocks of a part's moment matrix, and then of its localizing matrices."""
+        equalities = list(self._equalities(part).values())
+        bases: dict[int, list[Monomial]] = {}  # By degree, since many matrices share one.
+        for source, g in self._generators(part).items():
+            degree = part.order - half_degree(entries(g))
             if degree not in bases:
-                ideal = [h for _, h in equalities]
-                bases[degree] = _standard_monomials(clique, degree, ideal, options.tol)
-            groups = symmetry.split(bases[degree])
-            if source == 0:
-                _check_blocks(len(clique), groups, options)
-            if options.sparsity == "term":
-                terms = {m for p in entries(g) for m in p.terms}
-                groups = [b for group in groups for b in term_blocks(group, terms, support)]
-            result.blocks += [localizing_block(g, group, owner, source) for group in groups]
-        for source, h in equalities:
-            character = symmetry.character(next(iter(h.terms), ()))
-            factors = monomials_up_to(clique, (2 * order - h.degree) * has_moment_matrix)
-            factors = [w for w in factors if symmetry.character(w) == character]
-            result.multiples.append(Multiples(owner, source + 1, h, factors))
+                bases[degree] = standard_monomials(
+                    part.clique, degree, equalities, self._options.tol
+                )
+            groups = self.symmetry.split(bases[degree])
+            if source == MOMENT_MATRIX:
+                refusal.check_blocks(len(part.clique), list(map(len, groups)), self._options)
+            if self._options.sparsity == Sparsity.TERM:
+                groups = self._split_by_terms(groups, g)
+            for rows in groups:
+                yield localizing_block(g, rows, self._owner, source)
+
+    def multiples(self, part: Part) -> Iterator[Multiples]:
+        """Yield the equations L(h w) = 0 for each equality h of a part."""
+        for source, h in self._equalities(part).items():
+            degree = 2 * part.order - h.degree if part.has_moment_matrix else 0
+            # For a w of another character, symmetry has made every moment in L(h w) zero already.
+            character = self.symmetry.character(next(iter(h.terms)))
+            monomials = monomials_up_to(part.clique, degree)
+            kept = [w for w in monomials if self.symmetry.character(w) == character]
+            yield Multiples(self._owner, source, h, kept)
+
+    def _generators(self, part: Part) -> dict[int, PolynomialMatrix]:
+        """Return the g of each of a part's matrices, by source. The moment matrix has g = 1."""
+        generators: dict[int, PolynomialMatrix] = {}
+        if part.has_moment_matrix:
+            generators[MOMENT_MATRIX] = ((UNIT,),)
+        for k in part.inequalities:
+            g = self.region.inequalities[k]
+            if not _holds_everywhere(g):
+                generators[k + 1] = g
+        return generators
+
+    def _equalities(self, part: Part) -> dict[int, Polynomial]:
+        """Return a part's equalities by source, without those that a frame has made 0 = 0."""
+        equalities = self.region.equalities
+        return {k + 1: equalities[k] for k in part.equalities if equalities[k].terms}
+
+    def _split_by_terms(
+        self, groups: list[list[Monomial]], g: PolynomialMatrix
+    ) -> list[list[Monomial]]:
+        terms = {m for p in entries(g) for m in p.terms}
+        return [rows for group in groups for rows in term_blocks(group, terms, self._support)]
+
+    @cached_property
+    def _support(self) -> set[Monomial]:
+        """The monomials that occur in the problem."""
+        return {m for p in [*self._integrands, *self.region.polynomials] for m in p.terms}
 
 
-def _mixed_parts(
-    region: Region, supports: list[set[int]], parts: list[Part], order: int
-) -> list[Part]:
-    """Give a constraint of high degree a clique of its own, at the order that it needs.
-
-    One that is a single number needs no moment matrix of its own.
-    """
-    orders = [half_degree(entries(g)) for g in region.inequalities]
-    orders += [half_degree([h]) for h in region.equalities]
-    single = single_numbers(region, order)
-    high: dict[tuple[int, ...], int] = {}
-    for support, own in zip(supports, orders):
-        if own > order:
-            high[tuple(sorted(support))] = max(own, high.get(tuple(sorted(support)), 0))
-    apart = set(single).union(k for k, own in enumerate(orders) if own > order)
-    found = [(c, order, [k for k in own if k not in apart], True) for c, _, own, _ in parts]
-    found += [(tuple(sorted(supports[k])), orders[k], [k], False) for k in sorted(single)]
-    for (clique, top), members in zip(high.items(), _homes(supports, list(high))):
-        found.append((clique, top, [k for k in members if orders[k] <= top], True))
-    return found
+def _cliques(region: Region, integrands: Sequence[Polynomial], options: Options) -> list[Clique]:
+    if options.sparsity == Sparsity.DENSE:
+        return [tuple(range(region.n))]
+    if options.sparsity == Sparsity.MIXED:
+        return variable_cliques(region, integrands, options.order)
+    return variable_cliques(region, integrands)
 
 
-def _check_blocks(n: int, groups: Sequence[Sequence[Monomial]], options: Options) -> None:
-    """Refuse from the sizes of a moment matrix's blocks, if assembling them would be slow."""
-    order, sizes = options.order, [len(group) for group in groups]
-    kept = sum(size**2 for size in sizes)
-    if kept > QUICK_ENTRIES:
-        # Moments are lost in about the proportion in which entries are.
-        moments = math.comb(n + 2 * order, n) * kept / math.comb(n + order, n) ** 2
-        schur = 0 if options.sparsity == "term" or not options.schur else moments**2
-        needed = memory.estimate(schur, sizes)
-        memory.require(needed, options, moments, max(sizes))
+def _holds_everywhere(g: PolynomialMatrix) -> bool:
+    """Tell whether an inequality is a nonnegative constant, whose matrix would add nothing."""
+    return is_scalar(g) and scalar(g).degree == 0 and scalar(g).constant_term >= 0
 
 
-def _homes(supports: Sequence[set[int]], cliques: Sequence[tuple[int, ...]]) -> list[list[int]]:
-    """List for each clique the constraints on its variables alone."""
-    holders: dict[int, set[int]] = {}
-    for k, clique in enumerate(cliques):
-        for i in clique:
-            holders.setdefault(i, set()).add(k)
-    homes: list[list[int]] = [[] for _ in cliques]
-    for number, support in enumerate(supports):
-        for k in (
-            set.intersection(*(holders.get(i, set()) for i in support))
-            if support
-            else [0][: len(cliques)]
-        ):
-            homes[k].append(number)
-    return homes
-
-
-def _standard_monomials(
-    clique: Sequence[int], degree: int, ideal: Sequence[Polynomial], tol: float
-) -> list[Monomial]:
-    """A basis modulo the equalities, whose multiples lie in the kernel of every feasible block."""
-    rows = []
-    for h in ideal:
-        terms = [(m, float(c)) for m, c in h.terms.items()]
-        factors = monomials_up_to(clique, degree - h.degree)
-        rows += [{times(m, w): c for m, c in terms} for w in factors]
-    leading = eliminate(rows, len, tol=tol).solved
-    return [m for m in monomials_up_to(clique, degree) if m not in leading]
+from polymoment.assembly.options import BASES, SPARSITIES  # noqa: E402, F401  # ALIAS
