@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from polymoment.algebra.bases import Basis, SeriesMap, series_of
 from polymoment.algebra.families import chebyshev, orthonormal
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.rationals import INF
+from polymoment.algebra.rationals import INF, rational
 from polymoment.judge.polynomials.arithmetic import least_by_cosines
 from polymoment.model.reader import Reader
 
@@ -17,7 +17,7 @@ x, y = sympy.symbols("x y")
 LAGUERRE = orthonormal([int(sympy.factorial(k)) for k in range(13)])
 BASIS = Basis((chebyshev(-0.5, 2), LAGUERRE))
 words = st.lists(st.integers(0, 1), max_size=9).map(lambda w: tuple(sorted(w)))
-coefficients = st.fractions(-5, 5, max_denominator=9).filter(bool)
+coefficients = st.fractions(-5, 5, max_denominator=9).filter(bool).map(rational)
 polynomials = st.dictionaries(words, coefficients, max_size=5).map(Polynomial)
 quick = settings(max_examples=25)
 
@@ -47,7 +47,7 @@ def test_products_agree_with_those_of_monomials(p, q):
 @given(polynomials, st.fractions(-1, 3), st.fractions(Fraction(1, 2), 2))
 def test_the_judges_chebyshev_bound_is_a_bound(p, a, b):
     bound = least_by_cosines(series_of(p), [(fmpq(-1), fmpq(3)), (fmpq(1, 2), fmpq(2))])
-    assert Fraction(int(bound.p), int(bound.q)) <= p([a, b])
+    assert bound <= p([rational(a), rational(b)])
 
 
 def test_the_judges_chebyshev_bound_is_sharp_and_needs_a_box():
