@@ -1,4 +1,8 @@
-"""Run HiGHS within the deadline, and leave its scheduler as the user had it."""
+"""Linear programs, by the simplex method of HiGHS.
+
+HiGHS is compiled code with a scheduler that outlives each run. The functions here run it so that it
+heeds the clock and Ctrl-C, and leave that scheduler as the user had it.
+"""
 
 from __future__ import annotations
 
@@ -44,7 +48,8 @@ def run(highs: highspy.Highs) -> int:
         check_time()
         highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining_with_grace())
         _run_once(highs)
-        steps += max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
+        _, count = highs.getInfoValue("simplex_iteration_count")
+        steps += max(int(count), 0)  # A run that fails reports -1.
         if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
             break
     return steps
@@ -60,7 +65,7 @@ def _run_once(highs: highspy.Highs) -> None:
     if highs.run() != highspy.HighsStatus.kError:
         highspy.Highs.resetGlobalScheduler(False)
         return
-    highs.setOptionValue("threads", 0)
+    highs.setOptionValue("threads", 0)  # This means any number.
     highs.run()
 
 
@@ -72,7 +77,7 @@ def minimize_nonnegative(
     >>> minimize_nonnegative(np.array([3.0, 2]), sparse.csc_array([[1.0, 1]]), np.ones(1), 1e-9)
     Optimum(value=2.0, point=array([0., 1.]), duals=array([2.]))
     """
-    highs, program = simplex_solver(tolerance), highspy.HighsLp()
+    program = highspy.HighsLp()
     program.num_row_, program.num_col_ = rows.shape
     program.col_cost_ = cost
     program.col_lower_ = np.zeros(len(cost))
@@ -81,11 +86,13 @@ def minimize_nonnegative(
     program.a_matrix_.start_ = rows.indptr
     program.a_matrix_.index_ = rows.indices
     program.a_matrix_.value_ = rows.data
+
+    highs = simplex_solver(tolerance)
     if highs.passModel(program) == highspy.HighsStatus.kError:
         return None
     run(highs)
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()
-    point, duals = np.array(solution.col_value), np.array(solution.row_dual)
-    return Optimum(float(cost @ point), point, duals)
+    point = np.array(solution.col_value)
+    return Optimum(float(cost @ point), point, np.array(solution.row_dual))

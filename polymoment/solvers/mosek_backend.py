@@ -23,6 +23,7 @@ from polymoment.clock import check_time
 from polymoment.signals import stoppable
 from polymoment.solvers.outcome import Outcome, SolverStatus
 
+#: An interior-point method that has not converged after this many steps will not.
 MAX_ITERATIONS = 200
 #: The tolerances of the conic interior-point method, and of the linear one, which MOSEK takes if
 #: all blocks have size one. Each accepts any number from 1e-14 to 1.
@@ -34,6 +35,7 @@ TOLERANCES = (
     mosek.dparam.intpnt_tol_dfeas,
     mosek.dparam.intpnt_tol_rel_gap,
 )
+#: The interior-point method's solution, among those that a task can hold.
 _INTERIOR = mosek.soltype.itr
 
 
@@ -44,7 +46,7 @@ def solve(sdp: SDP, accuracy: float) -> Outcome:
         with mosek.Task() as task:
             _state(task, sdp)
             _configure(task, accuracy)
-            task.set_Progress(lambda _: int(stop.is_set()))
+            task.set_Progress(lambda _: int(stop.is_set()))  # MOSEK stops if this returns 1.
             stoppable(task.optimize, stop)
             return _outcome(task, sdp, clock.is_up())
     except mosek.MosekException as error:
@@ -52,36 +54,44 @@ def solve(sdp: SDP, accuracy: float) -> Outcome:
 
 
 def _state(task: mosek.Task, sdp: SDP) -> None:
-    """Add the equations, a scalar unknown for each block of size one, and a matrix for the rest."""
-    m, cost = sdp.variables, sdp.cost[1:]
+    """Add one equation for each of our unknowns, and one unknown of MOSEK's for each block."""
+    m = sdp.variables
+    cost = sdp.cost[1:]
     task.putobjsense(mosek.objsense.minimize)
     task.appendcons(m)
     task.putconboundslice(0, m, [mosek.boundkey.fx] * m, cost, cost)
+    _add_scalars(task, sdp, [k for k, size in enumerate(sdp.sizes) if size == 1])
+    _add_matrices(task, sdp, [k for k, size in enumerate(sdp.sizes) if size > 1])
 
-    is_scalar = np.array([len(table) == 1 for table in sdp.labels])
-    count = int(is_scalar.sum())
-    task.appendvars(count)
-    task.putvarboundsliceconst(0, count, mosek.boundkey.lo, 0.0, math.inf)
-    scalars = sdp.rows[sdp.starts[:-1][is_scalar]]
-    number, _, value = _triplets(scalars[:, [0]])
-    task.putclist(number, value)
-    number, equation, value = _triplets(scalars[:, 1:])
-    task.putaijlist(equation, number, value)
 
-    blocks = np.flatnonzero(~is_scalar).tolist()
+def _add_scalars(task: mosek.Task, sdp: SDP, blocks: list[int]) -> None:
+    """Add a nonnegative unknown for each of these blocks of size one."""
+    task.appendvars(len(blocks))
+    task.putvarboundsliceconst(0, len(blocks), mosek.boundkey.lo, 0.0, math.inf)
+    rows = sdp.rows[sdp.starts[blocks]]
+    scalar, _, value = _triplets(rows[:, [0]])
+    task.putclist(scalar, value)
+    scalar, equation, value = _triplets(rows[:, 1:])
+    task.putaijlist(equation, scalar, value)
+
+
+def _add_matrices(task: mosek.Task, sdp: SDP, blocks: list[int]) -> None:
+    """Add a semidefinite unknown for each of these blocks. MOSEK mirrors the lower triangles."""
     if not blocks:
         return
-    task.appendbarvars([len(sdp.labels[k]) for k in blocks])
-    places, rows = [], []
-    for block, k in enumerate(blocks):
+    task.appendbarvars([sdp.sizes[k] for k in blocks])
+    places = []
+    row_numbers = []
+    for matrix, k in enumerate(blocks):
         check_time()
-        i, j = np.tril_indices(len(sdp.labels[k]))  # MOSEK mirrors the lower triangle.
-        places.append([np.full(len(i), block), i, j])
-        rows.append(sdp.starts[k] + sdp.labels[k][i, j])
-    entries, where = sdp.rows[np.concatenate(rows)], np.hstack(places).astype(np.int32)
-    entry, _, value = _triplets(entries[:, [0]])
+        i, j = np.tril_indices(sdp.sizes[k])
+        places.append([np.full(len(i), matrix), i, j])
+        row_numbers.append(sdp.starts[k] + sdp.labels[k][i, j])
+    where = np.hstack(places).astype(np.int32)  # For each entry, a column (matrix, i, j).
+    rows = sdp.rows[np.concatenate(row_numbers)]
+    entry, _, value = _triplets(rows[:, [0]])
     task.putbarcblocktriplet(*where.take(entry, axis=1), value)
-    entry, equation, value = _triplets(entries[:, 1:])
+    entry, equation, value = _triplets(rows[:, 1:])
     task.putbarablocktriplet(equation, *where.take(entry, axis=1), value)
 
 
@@ -106,16 +116,22 @@ def _outcome(task: mosek.Task, sdp: SDP, is_late: bool) -> Outcome:
     if not task.solutiondef(_INTERIOR):
         status = SolverStatus.TIME_LIMIT if is_late else SolverStatus.FAILED
         return Outcome(status, message="MOSEK returned no solution")
-    claim, steps = task.getsolsta(_INTERIOR), task.getintinf(mosek.iinfitem.intpnt_iter)
+    claim = task.getsolsta(_INTERIOR)
+    steps = task.getintinf(mosek.iinfitem.intpnt_iter)
     if claim == mosek.solsta.prim_infeas_cer:
         return Outcome(SolverStatus.UNBOUNDED, iterations=steps)
     if claim == mosek.solsta.dual_infeas_cer:
-        return Outcome(SolverStatus.INFEASIBLE, None, _duals(task, sdp), steps)
+        return Outcome(SolverStatus.INFEASIBLE, duals=_duals(task, sdp), iterations=steps)
     if claim in (mosek.solsta.prim_illposed_cer, mosek.solsta.dual_illposed_cer):
-        return Outcome(SolverStatus.FAILED, None, None, steps, "MOSEK finds the program ill-posed")
-    status = SolverStatus.TIME_LIMIT if is_late else SolverStatus.INACCURATE
+        message = "MOSEK finds the program ill-posed"
+        return Outcome(SolverStatus.FAILED, iterations=steps, message=message)
+
     if claim == mosek.solsta.optimal:
         status = SolverStatus.OPTIMAL
+    elif is_late:
+        status = SolverStatus.TIME_LIMIT
+    else:
+        status = SolverStatus.INACCURATE
     point = np.append(1.0, -np.array(task.gety(_INTERIOR)))
     return Outcome(status, point, _duals(task, sdp), steps)
 
@@ -125,9 +141,9 @@ def _duals(task: mosek.Task, sdp: SDP) -> list[Floats]:
     scalars = iter(task.getxx(_INTERIOR))
     triangles = (task.getbarxj(_INTERIOR, k) for k in range(task.getnumbarvar()))
     duals = []
-    for table in sdp.labels:
-        Z = np.zeros(table.shape)
-        j, i = np.triu_indices(len(Z))
-        Z[i, j] = Z[j, i] = next(scalars) if len(Z) == 1 else next(triangles)
+    for size in sdp.sizes:
+        Z = np.zeros((size, size))
+        j, i = np.triu_indices(size)
+        Z[i, j] = Z[j, i] = next(scalars) if size == 1 else next(triangles)
         duals.append(Z)
     return duals

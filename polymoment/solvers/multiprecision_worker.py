@@ -1,4 +1,9 @@
-"""The script that runs SDPA-GMP on the program in its input. It does not import polymoment."""
+"""The script that runs SDPA-GMP, in the process that ``multiprecision`` starts.
+
+Its arguments are the caller's process id and the seconds that it has. It reads a pickled program
+from its input, and writes a pickled answer to its output. It does not import polymoment, so that it
+starts quickly.
+"""
 
 from __future__ import annotations
 
@@ -46,16 +51,20 @@ def end_with(parent: int, seconds: float) -> None:
 
 def main() -> None:
     """Solve in SeDuMi's form, where c - A'z is the blocks and b'z the negated cost."""
-    answer = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What the solver prints must not mix with the answer.
+    # What the solver prints must not mix with the answer, so it goes to the error stream.
+    answer = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     import sdpap
     from scipy import sparse
     from sdpap.sdpacall import solve_sdpa
 
     rows, cost, sizes = pickle.load(sys.stdin.buffer)
-    F, b = sparse.csc_matrix(rows), sparse.csc_matrix(-cost).T
+    F = sparse.csc_matrix(rows)
+    A = -F[:, 1:].T
+    b = sparse.csc_matrix(-cost).T
+    c = F[:, [0]]
     options = sdpap.param(dict(OPTIONS), True)
-    Z, z, _, info = solve_sdpa(-F[:, 1:].T, b, F[:, [0]], sdpap.SymCone(s=sizes), options)
+    Z, z, _, info = solve_sdpa(A, b, c, sdpap.SymCone(s=sizes), options)
     with answer:
         pickle.dump((z.toarray().ravel(), Z.toarray().ravel(), int(info["iteration"])), answer)
 

@@ -22,6 +22,8 @@ MIB = 2**20
 THREAD_BYTES = 144 * MIB
 #: The libraries of Ipopt, and the heap of the thread that runs it.
 IPOPT_BYTES = 176 * MIB
+#: The environment variables that OpenBLAS takes its number of threads from, in its own order.
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS")
 
 _ipopt_turns = Turns()
 
@@ -85,7 +87,7 @@ def _load_ipopt() -> ctypes.CDLL | None:
 def _threads_at_start() -> int:
     """Count the threads that OpenBLAS starts when it is loaded."""
     cores = os.cpu_count() or 1
-    for name in ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS"):
+    for name in THREAD_VARIABLES:
         value = os.environ.get(name, "")
         if value.isdecimal() and int(value) > 0:
             return min(int(value), cores)

@@ -1,4 +1,4 @@
-"""What a solver claims."""
+"""What a solver claims about a program, in the same terms whichever solver it is."""
 
 from __future__ import annotations
 
@@ -24,13 +24,27 @@ class SolverStatus(StrEnum):
     FAILED = "failed"
 
 
+def status_at(error: float) -> SolverStatus:
+    """Return the status of a last iterate, from the largest of its relative residuals and gap."""
+    return SolverStatus.OPTIMAL if error <= ACCEPTED_ACCURACY else SolverStatus.INACCURATE
+
+
 @dataclass(frozen=True)
 class Outcome:
-    """A primal point (1, z) and one dual matrix per block, where the solver has them.
+    """A solver's answer.
 
-    With the status "infeasible", the duals are a ray that proves it. A point ``is_central``
-    if no optimum has a higher rank, as an interior-point method ensures; only then do its atoms
-    include all the optimal ones.
+    Attributes
+    ----------
+    point
+        The vector (1, z), if the solver has one.
+    duals
+        One matrix Z for each block, if it has them. With the status "infeasible", they are a ray:
+        <F_i, Z> = 0 for i >= 1, and <F_0, Z> < 0.
+    message
+        Why the solver failed, if it did.
+    is_central
+        Whether no optimum has a higher rank than the point, as an interior-point method ensures.
+        Only then do its atoms include all the optimal ones.
     """
 
     status: SolverStatus

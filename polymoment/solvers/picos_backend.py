@@ -1,32 +1,56 @@
-"""State a program in PICOS, and solve it with any solver that PICOS knows."""
+"""State a program in PICOS, and solve it with any solver that PICOS knows.
+
+The same statement serves a user who wants a relaxation as a ``picos.Problem``, or as constraints
+inside a problem of their own.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import cvxopt
 import numpy as np
 import picos
+from picos.constraints import Constraint
 from picos.expressions import AffineExpression
 from scipy import sparse
 
 from polymoment import clock
+from polymoment.algebra.arrays import Floats
 from polymoment.assembly.sdp import SDP
 from polymoment.clock import check_time, interruptible
 from polymoment.solvers.outcome import Outcome, SolverStatus
 
+#: An interior-point method that has not converged after this many steps will not.
 MAX_ITERATIONS = 200
-_CLAIMS = {"infeasible": SolverStatus.INFEASIBLE, "unbounded": SolverStatus.UNBOUNDED}
+#: The statuses of a PICOS problem that has no optimum.
+_NO_OPTIMUM = {"infeasible": SolverStatus.INFEASIBLE, "unbounded": SolverStatus.UNBOUNDED}
 
 
-def constant(matrix: Any) -> Any:
+class PicosBlocks(NamedTuple):
+    """A program's unknowns, or None if it has none, and one constraint for each of its blocks."""
+
+    z: picos.RealVariable | None
+    constraints: list[Constraint]
+
+
+class PicosProgram(NamedTuple):
+    """A program as a problem of its own, with its unknowns and one constraint for each block."""
+
+    problem: picos.Problem
+    z: picos.RealVariable
+    constraints: list[Constraint]
+
+
+def constant(matrix: sparse.sparray) -> AffineExpression:
     """Turn a scipy sparse matrix into a PICOS constant."""
     return picos.Constant(_spmatrix(matrix))
 
 
-def affine(rows: Any, z: Any) -> Any:
-    """Return ``rows @ (1, z)`` as a PICOS column; z is a variable, or None if there is none."""
+def affine(rows: sparse.csr_array, z: picos.RealVariable | None) -> AffineExpression:
+    """Return ``rows @ (1, z)`` as a PICOS column."""
     if z is None:
         return constant(rows[:, [0]])
     # PICOS's own product of a matrix with z takes seconds, in one call that cannot be interrupted.
@@ -34,58 +58,76 @@ def affine(rows: Any, z: Any) -> Any:
     return AffineExpression(f"F({z.name})", (rows.shape[0], 1), coefficients)
 
 
-def _spmatrix(matrix: Any) -> cvxopt.spmatrix:
+def _spmatrix(matrix: sparse.sparray) -> cvxopt.spmatrix:
     entries = sparse.coo_array(matrix)
     triplets = (entries.data.tolist(), entries.row.tolist(), entries.col.tolist())
     return cvxopt.spmatrix(*triplets, entries.shape, "d")
 
 
-def add_blocks(problem: Any, sdp: SDP, name: str) -> tuple[Any, list[Any]]:
-    """Add the unknowns z and the blocks to a problem; return z and the constraints."""
+def add_blocks(problem: picos.Problem, sdp: SDP, name: str) -> PicosBlocks:
+    """Add a program's blocks to a problem, in new unknowns of the given name."""
     z = picos.RealVariable(name, sdp.variables) if sdp.variables else None
     constraints = []
     for start, table in zip(sdp.starts, sdp.labels):
         check_time()
-        matrix = affine(sdp.rows[start + table.ravel()], z).reshaped(table.shape)
-        constraints.append(problem.add_constraint(matrix >> 0 if len(table) > 1 else matrix >= 0))
-    return z, constraints
+        block = affine(sdp.rows[start + table.ravel()], z).reshaped(table.shape)
+        is_semidefinite = block >> 0 if len(table) > 1 else block >= 0
+        constraints.append(problem.add_constraint(is_semidefinite))
+    return PicosBlocks(z, constraints)
 
 
-def state(sdp: SDP, maximize: bool = False) -> tuple[Any, Any, list[Any]]:
-    """Return the program as a ``picos.Problem``, with its unknowns and its constraints."""
+def state(sdp: SDP, maximize: bool = False) -> PicosProgram:
+    """State a program. With ``maximize``, the problem maximises minus its objective."""
+    if sdp.variables == 0:
+        sdp = _with_idle_unknown(sdp)
     problem = picos.Problem()
-    if not sdp.variables:  # PICOS cannot solve a problem without an unknown.
-        rows = sparse.block_diag([sdp.rows, [[1.0]]], format="csr")
-        sdp = SDP(np.append(sdp.cost, 1.0), rows, [*sdp.labels, np.zeros((1, 1), dtype=int)])
     z, constraints = add_blocks(problem, sdp, "z")
     objective = affine(sparse.csr_array(sdp.cost[None]), z)
-    problem.set_objective(*(("max", -objective) if maximize else ("min", objective)))
-    return problem, z, constraints
+    if maximize:
+        problem.set_objective("max", -objective)
+    else:
+        problem.set_objective("min", objective)
+    return PicosProgram(problem, z, constraints)
+
+
+def _with_idle_unknown(sdp: SDP) -> SDP:
+    """Add t >= 0 with cost 1, which changes no value. PICOS cannot solve without an unknown."""
+    rows = sparse.block_diag([sdp.rows, [[1.0]]], format="csr")
+    return SDP(np.append(sdp.cost, 1.0), rows, [*sdp.labels, np.zeros((1, 1), dtype=int)])
 
 
 def solve(sdp: SDP, solver: str, accuracy: float) -> Outcome:
     """Solve a scaled program."""
     problem, z, constraints = state(sdp)
-    options: dict[str, Any] = {"*_tol": accuracy, "max_iterations": MAX_ITERATIONS}
+    options = {"*_tol": accuracy, "max_iterations": MAX_ITERATIONS}
     if math.isfinite(clock.remaining()):
         options["timelimit"] = max(1, math.ceil(clock.remaining()))
     try:
         with interruptible():  # These solvers are Python, and look at the time only between steps.
             found = problem.solve(solver=solver, primals=None, duals=None, verbosity=-1, **options)
-        values = [c.dual for c in constraints]
-        duals = None
-        if all(v is not None for v in values):
-            matrices = (cvxopt.matrix(v) for v in values)
-            duals = [np.array(Z).reshape(t.shape) for Z, t in zip(matrices, sdp.labels)]
+        duals = _duals(constraints, sdp.sizes)
         point = None if z.value is None else np.append(1.0, z.np)
     except TimeoutError:
         return Outcome(SolverStatus.TIME_LIMIT)
     except Exception as error:  # Each solver has exceptions of its own, and none is a verdict.
         return Outcome(SolverStatus.FAILED, message=f"{solver} failed: {error}")
-    if found.problemStatus in _CLAIMS:
-        return Outcome(_CLAIMS[found.problemStatus], None, duals)
+
+    if found.problemStatus in _NO_OPTIMUM:
+        return Outcome(_NO_OPTIMUM[found.problemStatus], duals=duals)
     if found.primalStatus == "optimal":
-        return Outcome(SolverStatus.OPTIMAL, point, duals)
-    if clock.is_up():
-        return Outcome(SolverStatus.TIME_LIMIT, point, duals)
-    return Outcome(SolverStatus.FAILED if point is None else SolverStatus.INACCURATE, point, duals)
+        status = SolverStatus.OPTIMAL
+    elif clock.is_up():
+        status = SolverStatus.TIME_LIMIT
+    elif point is not None:
+        status = SolverStatus.INACCURATE
+    else:
+        status = SolverStatus.FAILED
+    return Outcome(status, point, duals)
+
+
+def _duals(constraints: Sequence[Constraint], sizes: Sequence[int]) -> list[Floats] | None:
+    """Read each block's dual matrix, which PICOS gives as a float for a block of size one."""
+    values = [constraint.dual for constraint in constraints]
+    if any(value is None for value in values):
+        return None
+    return [np.array(cvxopt.matrix(value)).reshape(n, n) for value, n in zip(values, sizes)]
