@@ -1,4 +1,8 @@
-"""The precision of flint's ball arithmetic, which is one setting for the whole process."""
+"""The precision of flint's ball arithmetic, which is one setting for the whole process.
+
+A ball is a midpoint with a radius that is proved to cover all rounding errors. The precision only
+decides how small the radius is.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ _turns = Turns()
 def precision(bits: int) -> Iterator[None]:
     """Let flint's balls have so many bits inside a block, and then restore the user's setting.
 
-    Threads take turns, or one would restore what another had set. Waiting heeds the deadline.
+    Threads take turns, or one would restore what another had set. Waiting heeds the cutoff.
     """
     with _turns, flint.ctx.workprec(bits):
         yield

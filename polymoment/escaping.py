@@ -1,7 +1,12 @@
-"""Keep labels and file names text, wherever they are written."""
+"""Keep labels and file names text, wherever they are written.
+
+They come from files that someone else may have made. Written as they are, they could clear a
+terminal, run a LaTeX command, or be evaluated by a spreadsheet.
+"""
 
 from __future__ import annotations
 
+#: How each character that LaTeX treats specially is written in text.
 _LATEX = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -18,7 +23,13 @@ def for_terminal(text: str) -> str:
     >>> print(for_terminal("a\x1b[2Jb"))
     a\x1b[2Jb
     """
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(map(_printable, text))
+
+
+def _printable(character: str) -> str:
+    if character.isprintable():
+        return character
+    return character.encode("unicode_escape").decode()
 
 
 def for_latex(text: str) -> str:
@@ -27,7 +38,8 @@ def for_latex(text: str) -> str:
     >>> print(for_latex("50% of $x"))
     \mbox{50\% of \$x}
     """
-    return rf"\mbox{{{''.join(_LATEX.get(c, c) for c in for_terminal(text))}}}"
+    escaped = "".join(_LATEX.get(character, character) for character in for_terminal(text))
+    return rf"\mbox{{{escaped}}}"
 
 
 def for_csv(text: str) -> str:
@@ -37,4 +49,5 @@ def for_csv(text: str) -> str:
     '=1+1
     """
     text = for_terminal(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    looks_like_formula = text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if looks_like_formula else text

@@ -30,6 +30,7 @@ from .judge.formats import sealed
 from .notebook import table_html
 from .outward import between, lower_text, upper_text
 from .plots import plot_axes
+from .search.hierarchy import Hierarchy, climb
 from .settings import limited, require_integer
 from .solvers.threads import single_thread
 
@@ -41,6 +42,7 @@ __all__ = [
     "CertifiedTask",
     "Exit",
     "Floats",
+    "Hierarchy",
     "Table",
     "Task",
     "add_batch_options",
@@ -51,6 +53,7 @@ __all__ = [
     "between",
     "certificate_paths",
     "check_time",
+    "climb",
     "clock",
     "command_parser",
     "csv_text",

@@ -1,4 +1,8 @@
-"""Print bounds rounded outward, so that the printed number is still a bound."""
+"""Print bounds rounded outward, so that the printed number is still a bound.
+
+Python's own formats round to the nearest decimal, which may lie on the wrong side. Here the
+rounding is done in integers, so it is exact, and it also works beyond the range of floats.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,8 @@ from fractions import Fraction
 
 #: Significant digits of a printed bound, unless others are asked for.
 DIGITS = 10
+#: Like Python's format ``g``, we write numbers below ten to this power with an exponent.
+LEAST_PLAIN_EXPONENT = -4
 
 
 def lower_text(bound: Fraction | float, digits: int = DIGITS) -> str:
@@ -42,30 +48,49 @@ def bound_text(bound: Fraction | float, sense: str) -> str:
 
 
 def _text(bound: Fraction | float, digits: int, upward: bool) -> str:
-    """Round in integers, which cannot overflow, and lay the result out as the format ``g`` does."""
+    """Round a bound up or down to so many significant digits, and write it."""
     if isinstance(bound, float) and not math.isfinite(bound):
         return str(bound)
-    if not bound:
+    if bound == 0:
         return "0"
-    top, bottom = map(int, Fraction(bound).as_integer_ratio())
-    is_negative = top < 0
-    # The logarithms may err by one, so this power of ten leaves some digits to spare.
-    power = math.floor(math.log10(abs(top)) - math.log10(bottom)) - digits - 1
-    whole, rest = divmod(abs(top) * 10 ** max(-power, 0), bottom * 10 ** max(power, 0))
-    spare = len(str(whole)) - digits
-    kept, dropped = divmod(whole, 10**spare)
-    if (rest or dropped) and upward != is_negative:
+    if bound < 0:
+        return "-" + _text(-bound, digits, not upward)
+    figures, exponent = _rounded(Fraction(bound), digits, upward)
+    return _laid_out(figures, exponent, digits)
+
+
+def _rounded(value: Fraction, digits: int, upward: bool) -> tuple[str, int]:
+    """Round a positive number; return its figures, and the power of ten of the first one.
+
+    >>> _rounded(Fraction(1234), 2, upward=True), _rounded(Fraction(999, 1000), 2, upward=True)
+    (('13', 3), ('1', 0))
+    """
+    top, bottom = map(int, value.as_integer_ratio())
+    # Count the value in units of 10**power. The logarithms may err by one, so the unit is chosen
+    # small enough to leave some digits to spare.
+    power = math.floor(math.log10(top) - math.log10(bottom)) - digits - 1
+    if power < 0:
+        top *= 10**-power
+    else:
+        bottom *= 10**power
+    units, rest = divmod(top, bottom)
+    spare = len(str(units)) - digits
+    kept, dropped = divmod(units, 10**spare)
+    is_exact = rest == 0 and dropped == 0
+    if upward and not is_exact:
         kept += 1
     exponent = power + spare + len(str(kept)) - 1
-    return "-" * is_negative + _laid_out(str(kept).rstrip("0"), exponent, digits)
+    return str(kept).rstrip("0"), exponent
 
 
 def _laid_out(figures: str, exponent: int, digits: int) -> str:
-    """Write the number whose first figure stands for 10**exponent."""
-    if not -4 <= exponent < digits:
+    """Write the number whose first figure stands for 10**exponent, as the format ``g`` would."""
+    if not LEAST_PLAIN_EXPONENT <= exponent < digits:
         mantissa = f"{figures[0]}.{figures[1:]}".rstrip(".")
         return f"{mantissa}e{exponent:+03d}"
     if exponent < 0:
-        return "0." + "0" * (-exponent - 1) + figures
+        leading_zeros = "0" * (-exponent - 1)
+        return f"0.{leading_zeros}{figures}"
     point = exponent + 1
-    return f"{figures[:point].ljust(point, '0')}.{figures[point:]}".rstrip(".")
+    whole_part = figures[:point].ljust(point, "0")
+    return f"{whole_part}.{figures[point:]}".rstrip(".")

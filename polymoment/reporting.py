@@ -1,12 +1,16 @@
-"""The record of a hierarchy's steps, its log, and a live display of that log."""
+"""The record of a hierarchy's steps, its log, and a live display of that log.
+
+The library prints nothing by itself. Each finished step goes to the logger ``polymoment`` at level
+INFO, and what is being worked on at level DEBUG.
+"""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import IO
 
 from polymoment.atoms.rank import Flatness
 from polymoment.files.records import NOT_SAVED
@@ -56,15 +60,14 @@ class Step:
 
     def __str__(self) -> str:
         bound = bound_text(self.bound, self.sense)
+        outcome = f"{self.status}, bound {bound}"
+        time = f"{self.seconds:.2f} s"
         if self.nodes:
             size = f"{self.nodes} boxes, {self.moments} moments"
-            end = f"{self.status}, bound {bound}, {self.seconds:.2f} s"
-            return f"branch and bound: {size}, {end}"
-        return (
-            f"order {self.order} ({self.sparsity}): {self.moments} moments, largest block "
-            f"{self.largest_block}, {self.status}, bound {bound}, ranks {self.ranks}, "
-            f"{self.seconds:.2f} s"
-        )
+            return f"branch and bound: {size}, {outcome}, {time}"
+        name = f"order {self.order} ({self.sparsity})"
+        size = f"{self.moments} moments, largest block {self.largest_block}"
+        return f"{name}: {size}, {outcome}, ranks {self.ranks}, {time}"
 
 
 def sense_of(sign: int) -> str:
@@ -74,23 +77,19 @@ def sense_of(sign: int) -> str:
 
 def steps_html(steps: Sequence[Step]) -> str:
     """Lay out the steps of a result for a notebook."""
+    if not steps:
+        return ""
     header = ["order", "moments", "largest block", "solver", "bound", "ranks"]
-    rows = [
-        [
-            f"{s.nodes} boxes" if s.nodes else s.order,
-            s.moments,
-            s.largest_block,
-            s.status,
-            bound_text(s.bound, s.sense),
-            s.ranks,
-        ]
-        for s in steps
-    ]
-    return table_html("Relaxations", rows, header) if rows else ""
+    rows = []
+    for step in steps:
+        order = f"{step.nodes} boxes" if step.nodes else step.order
+        bound = bound_text(step.bound, step.sense)
+        rows.append([order, step.moments, step.largest_block, step.status, bound, step.ranks])
+    return table_html("Relaxations", rows, header)
 
 
 @contextmanager
-def progress(file: Any = None) -> Iterator[None]:
+def progress(file: IO[str] | None = None) -> Iterator[None]:
     """Show each step of the calls inside the block, with a spinner, on standard error or a file.
 
     The same lines go to the logger ``polymoment`` at level INFO.
@@ -100,19 +99,33 @@ def progress(file: Any = None) -> Iterator[None]:
 
     console = Console(file=file, stderr=file is None)
 
-    class Display(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            if record.levelno > logging.DEBUG:
-                console.print(Text(record.getMessage()), soft_wrap=True)
-            else:
-                spinner.update(Text(record.getMessage()))
-
-    handler, level = Display(), logger.level
     with console.status("working") as spinner:
-        logger.addHandler(handler)
-        logger.setLevel(logging.DEBUG)
-        try:
+
+        def show(record: logging.LogRecord) -> None:
+            text = Text(record.getMessage())  # As a plain string, rich would read it as markup.
+            if record.levelno > logging.DEBUG:
+                console.print(text, soft_wrap=True)
+            else:
+                spinner.update(text)
+
+        with _listening(show):
             yield
-        finally:
-            logger.removeHandler(handler)
-            logger.setLevel(level)
+
+
+@contextmanager
+def _listening(listener: Callable[[logging.LogRecord], None]) -> Iterator[None]:
+    """Pass every record of our logger to a function, inside the block."""
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            listener(record)
+
+    handler = Handler()
+    previous_level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.DEBUG)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(previous_level)

@@ -1,4 +1,9 @@
-"""The limits that every solving call takes."""
+"""The limits that every solving call takes, and how its time limit sets the clock.
+
+A call promises to return within its time limit, plus a fifth of it and a second. Searches stop at
+the limit itself. Half of the margin is the *grace* in which what they found may still be proved,
+and the other half is left for steps that cannot be interrupted.
+"""
 
 from __future__ import annotations
 
@@ -6,34 +11,35 @@ import math
 import numbers
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import Any
 
 from polymoment import clock
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.errors import InputError
 from polymoment.solvers.registry import choose
 
+#: The default time limit, in seconds.
 TIME_LIMIT = 60.0
-#: Searches stop at the time limit. Proving what they found may take this share of it and these
-#: seconds more, which is half of the promised margin of a fifth and a second.
-GRACE_SHARE, GRACE_SECONDS = 0.1, 0.5
+#: The grace is this share of the time limit ...
+GRACE_SHARE = 0.1
+#: ... and these seconds more.
+GRACE_SECONDS = 0.5
 
 
-def require_integer(name: str, value: Any, least: int) -> int:
+def require_integer(name: str, value: object, least: int) -> int:
     """Return an argument that must be an integer of at least the given value."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
-    return int(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= least:
+        return int(value)
+    raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
 
 
 def require_limit(name: str, value: object) -> None:
     """Refuse a limit of time or memory that is not a nonnegative number."""
-    if not isinstance(value, numbers.Real) or not float(value) >= 0:
+    if not isinstance(value, numbers.Real) or not float(value) >= 0:  # NaN fails too.
         raise InputError(f"{name} must be a nonnegative number, not {value!r}")
 
 
-def require_tolerance(value: Any) -> float:
-    """Return a ``tol`` argument."""
+def require_tolerance(value: object) -> float:
+    """Return a ``tol`` argument, which must lie strictly between 0 and 1."""
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
         raise InputError(f"tol must be a number between 0 and 1, not {value!r}")
     return float(value)
@@ -69,7 +75,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.solver is not None:
-            choose(self.solver)
+            choose(self.solver)  # This refuses a solver that is not available.
         if self.max_order is not None:
             require_integer("max_order", self.max_order, 1)
         require_integer("seed", self.seed, 0)
@@ -85,13 +91,14 @@ class Settings:
     @property
     def remaining(self) -> float:
         """The seconds left; zero once the time is up."""
-        return (
-            math.inf if self.time_limit is None else max(0.0, self.time_limit - self._age.seconds)
-        )
+        if self.time_limit is None:
+            return math.inf
+        return max(0.0, self.time_limit - self._age.seconds)
 
     def orders(self, lowest: int, extra: int) -> range:
         """Return the orders to try: up to ``max_order``, or else ``extra`` past the lowest."""
-        return range(lowest, (lowest + extra if self.max_order is None else self.max_order) + 1)
+        highest = lowest + extra if self.max_order is None else self.max_order
+        return range(lowest, highest + 1)
 
 
 def limited(settings: Settings, share: float = 1.0) -> AbstractContextManager[None]:
@@ -101,8 +108,9 @@ def limited(settings: Settings, share: float = 1.0) -> AbstractContextManager[No
     """
     if settings.time_limit is None or settings.time_limit == math.inf:
         return clock.until(math.inf)
+    withheld = (1 - share) * settings.time_limit
     grace = GRACE_SHARE * share * settings.time_limit + GRACE_SECONDS
-    return clock.until(settings.deadline - (1 - share) * settings.time_limit, grace)
+    return clock.until(settings.deadline - withheld, grace)
 
 
 def budgeted(settings: Settings) -> AbstractContextManager[None]:

@@ -23,12 +23,17 @@ POLL = 0.005
 
 
 def stoppable(call: Callable[[], Value], stop: threading.Event) -> Value:
-    """Make a call that would swallow a signal handler's exception, and that ends on ``stop``."""
+    """Make a call that would swallow the ``KeyboardInterrupt`` of Ctrl-C.
+
+    The call runs on another thread, and must end soon after ``stop`` is set. Ctrl-C reaches the
+    waiting main thread, which sets ``stop``, waits for the call to end, and passes the error on.
+    """
     stop.clear()
-    if threading.current_thread() is not threading.main_thread():
+    if not _is_main_thread():
         return call()
     with ThreadPoolExecutor(1) as pool:
         try:
+            # The copied context carries the clock's limits to the other thread.
             return pool.submit(copy_context().run, call).result()
         finally:
             stop.set()
@@ -47,19 +52,23 @@ def keeping_ctrl_c(call: Callable[[], Value]) -> Value:
     The main thread takes the signal before any handler can, and raises it again after the call.
     That needs ``sigtimedwait``, which Linux has and macOS and Windows lack.
     """
-    is_main = threading.current_thread() is threading.main_thread()
-    if not (is_main and hasattr(signal, "sigtimedwait")):
+    if not _is_main_thread() or not hasattr(signal, "sigtimedwait"):
         return call()
     is_pressed = False
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])  # This only reads the mask.
     try:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         with ThreadPoolExecutor(1) as pool:
             future = pool.submit(call)
             while not future.done():
-                is_pressed |= signal.sigtimedwait([signal.SIGINT], POLL) is not None
+                if signal.sigtimedwait([signal.SIGINT], POLL) is not None:
+                    is_pressed = True
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
     if is_pressed:
         signal.raise_signal(signal.SIGINT)
     return future.result()
+
+
+def _is_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -29,6 +29,8 @@ def latex(expression: sympy.Basic) -> str:
 
 
 class _Printer(LatexPrinter):
+    """sympy's printer, which asks this method for the LaTeX of each symbol."""
+
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
         indexed = _INDEXED.fullmatch(symbol.name)
         if indexed is None:
@@ -36,13 +38,18 @@ class _Printer(LatexPrinter):
         stem = _word(indexed["stem"])
         if "_" in stem:  # LaTeX refuses a double subscript.
             stem = f"{{{stem}}}"
-        index = indexed["digits"] or " ".join(map(_word, indexed["names"].split(" ")))
+        index = indexed["digits"]
+        if index is None:
+            index = " ".join(map(_word, indexed["names"].split(" ")))
         return f"{stem}_{{{index}}}"
 
 
 def _word(name: str) -> str:
     """Typeset a plain name as mathematics, and any other as text."""
     is_greek = name.startswith("\\") and name[1:] in greek_letters_set
-    if is_greek or re.fullmatch("[0-9,]+", name):
+    is_index = re.fullmatch("[0-9,]+", name) is not None
+    if is_greek or is_index:
         return name
-    return sympy.latex(sympy.Symbol(name)) if _PLAIN.fullmatch(name) else for_latex(name)
+    if _PLAIN.fullmatch(name):
+        return sympy.latex(sympy.Symbol(name))
+    return for_latex(name)

@@ -1,4 +1,8 @@
-"""Read a table from a file, and validate it as a symmetric matrix."""
+"""Read a table from a file, and validate it as a symmetric matrix.
+
+polymoment's ``load_table`` knows the formats. This module adds unknown entries, and makes each
+message of the validation point to its line of the file.
+"""
 
 from __future__ import annotations
 
@@ -7,18 +11,28 @@ import hashlib
 import io
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any, Literal
 
-from cpcone_ext.matrices.matrix import Item, as_matrix
-from cpcone_ext.matrices.partial import Partial, as_partial
+from cpcone_ext.matrices.matrix import SymmetricMatrix, as_matrix
+from cpcone_ext.matrices.partial import as_partial
 from polymoment import InputError
-from polymoment.extension import Table, load_table, source_name
-from polymoment.orthant.matrix import SymmetricMatrix
+from polymoment.extension import Table, load_table, orthant, source_name
 
 #: A file with unknown entries is searched as a whole, and no larger one could be completed.
 MAX_PARTIAL_BYTES = 2**26
-_UNKNOWN = re.compile(rb"""(?<![\w?.])("?)(?:\?|(?:np\.)?(?:NaN|nan|NAN)|None|null)\1(?![\w?])""")
+#: The ways to write an unknown entry.
+_UNKNOWN = re.compile(
+    rb"""
+    (?<![\w?.])                                         # It is no end of a label,
+    ("?)                                                # it may stand in quotes,
+    (?: \? | (?:np\.)?(?:NaN|nan|NAN) | None | null )
+    \1
+    (?![\w?])                                           # and it is no start of a label.
+    """,
+    re.VERBOSE,
+)
 
 
 def load_matrix(
@@ -69,40 +83,61 @@ def load_matrix(
     Fraction(1, 3)
     """
     table = load_table(source, variable=variable, decimal=decimal, encoding=encoding, labels=labels)
-    return _validated(table, source, as_matrix)
+    with _naming_the_line(table, source_name(source)):
+        return as_matrix(table.entries, table.labels)
 
 
-def load_partial(source: str, **options: Any) -> Partial:
-    """Read a file as :func:`load_matrix` does, with ``?`` or ``NaN`` for an unknown entry."""
+def load_partial(source: str, **options: Any) -> orthant.PartialMatrix:
+    """Read a file as :func:`load_matrix` does, with ``?`` or ``NaN`` for an unknown entry.
+
+    The readers take numbers only. So each unknown entry is replaced by a number that the file
+    cannot hold, since it is made from the file's own hash, and is taken out again afterwards.
+    """
+    data = _read_whole(source)
+    placeholder = 2**128 + int(hashlib.sha256(data).hexdigest()[:32], 16)
+    is_binary = b"\0" in data  # A binary format has NaN of its own.
+    if not is_binary:
+        data = _UNKNOWN.sub(str(placeholder).encode(), data)
+    stream = io.BytesIO(data)
+    stream.name = source_name(source)
     try:
-        with open(0 if source == "-" else source, "rb", closefd=source != "-") as stream:
+        table = load_table(stream, **options)
+    except InputError as error:
+        raise InputError(str(error).replace(str(placeholder), "?")) from None
+    entries: Any = table.entries
+    if isinstance(entries, list):
+        entries = [_without(placeholder, row) for row in entries]
+    with _naming_the_line(table, source_name(source)):
+        return as_partial(entries, table.labels)
+
+
+def _without(placeholder: int, row: list[object]) -> list[object]:
+    return [None if entry == placeholder else entry for entry in row]
+
+
+def _read_whole(source: str) -> bytes:
+    """Read a file, or standard input for "-". Text in UTF-16 is turned into UTF-8."""
+    is_stdin = source == "-"
+    try:
+        with open(0 if is_stdin else source, "rb", closefd=not is_stdin) as stream:
             data = stream.read(MAX_PARTIAL_BYTES + 1)
     except OSError as error:
         raise InputError(f"{source}: {error.strerror}") from None
     if len(data) > MAX_PARTIAL_BYTES:
-        raise InputError(f"{source}: larger than the limit of {MAX_PARTIAL_BYTES >> 20} MiB")
+        raise InputError(f"{source}: larger than the limit of {MAX_PARTIAL_BYTES // 2**20} MiB")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        data = data.decode("utf-16", "replace").encode()
-    # The readers take numbers only, so a number that the file cannot hold stands in for a while.
-    mark = int(hashlib.sha256(data).hexdigest()[:32], 16) + 2**128
-    content = io.BytesIO(data if b"\0" in data else _UNKNOWN.sub(b"%d" % mark, data))
-    content.name = source_name(source)
-    try:
-        table = load_table(content, **options)
-    except InputError as error:
-        raise InputError(str(error).replace(str(mark), "?")) from None
-    if isinstance(table.entries, list):
-        table = table._replace(
-            entries=[[None if v == mark else v for v in row] for row in table.entries]
-        )
-    return _validated(table, source, as_partial)
+        return data.decode("utf-16", "replace").encode()
+    return data
 
 
-def _validated(table: Table, source: Any, validate: Callable[[Any, Any], Item]) -> Item:
+@contextmanager
+def _naming_the_line(table: Table, file: str) -> Iterator[None]:
+    """Add the file to an error of the block, and the line of the row that the error names."""
     try:
-        return validate(table.entries, table.labels)
+        yield
     except InputError as error:
-        # Validation counts rows, but the user looks for a line.
         row = re.search(r"\(row (\d+), column", str(error))
-        place = f"{table.places[int(row[1]) - 1]}: " if row and table.places else ""
-        raise InputError(f"{source_name(source)}: {place}{error}") from None
+        if row is None or not table.places:
+            raise InputError(f"{file}: {error}") from None
+        place = table.places[int(row[1]) - 1]
+        raise InputError(f"{file}: {place}: {error}") from None

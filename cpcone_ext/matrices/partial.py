@@ -1,45 +1,41 @@
-"""A symmetric matrix of which only some entries are known."""
+"""Validate a symmetric matrix of which only some entries are known."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from cpcone_ext.matrices.matrix import as_matrix, from_frame, square_array
-from polymoment.algebra.arrays import Ints
-from polymoment.clock import in_time
-from polymoment.orthant.matrix import SymmetricMatrix
-from polymoment.orthant.scaling import UNIT_RANGE, Scaled
+from cpcone_ext.matrices.matrix import SymmetricMatrix, as_matrix
+from cpcone_ext.matrices.shapes import Labels, from_frame, is_frame, square_array
+from polymoment.extension import Bools, clock, orthant
 
 
-class Partial(NamedTuple):
-    """The matrix, with zeros for its unknown entries, and where it is known."""
+def as_partial(data: Any, labels: Labels = None) -> orthant.PartialMatrix:
+    """Validate a matrix. None, NaN or a masked entry is unknown, unless its mirror is known.
 
-    matrix: SymmetricMatrix
-    known: Ints
-
-    def scaled(self) -> Scaled:
-        """Scale to unit diagonal; an unknown one counts as the least that its row allows."""
-        units, sizes = Scaled.of(self.matrix).units, np.abs(self.matrix.values)
-        with np.errstate(over="ignore"):
-            least = np.where(sizes.diagonal() > 0, sizes / units, np.sqrt(sizes)).max(axis=1)
-        free = ~self.known.diagonal() & (least > 0)
-        return Scaled(self.matrix, np.where(free, least.clip(*UNIT_RANGE), units))
-
-
-def as_partial(data: Any, labels: tuple[str, ...] | None = None) -> Partial:
-    """Validate a matrix. None, NaN or a masked entry is unknown, unless its mirror is known."""
-    if isinstance(data, Partial):
+    >>> partial = as_partial([[2, 1], [None, None]])
+    >>> partial.matrix.values.tolist(), partial.known.tolist()
+    ([[2.0, 1.0], [1.0, 0.0]], [[True, True], [True, False]])
+    """
+    if isinstance(data, orthant.PartialMatrix):
         return data
     if isinstance(data, SymmetricMatrix):
-        return Partial(data, np.ones(data.shape, dtype=bool))
-    if hasattr(data, "columns") and hasattr(data, "index"):
+        return orthant.PartialMatrix(data, np.ones(data.shape, dtype=bool))
+    if is_frame(data):
         data, labels = from_frame(data)
-    array = square_array(np.ma.getdata(data) if np.ma.is_masked(data) else data, "A")
-    known = np.array(
-        [[v is not None and v == v for v in row.tolist()] for row in in_time(array)], bool
-    )
-    known &= ~np.ma.getmaskarray(data) if np.ma.is_masked(data) else True
-    filled = np.where(known, array, np.where(known.T, array.T, np.zeros_like(array)))
-    return Partial(as_matrix(filled, labels), known | known.T)
+    is_masked: Bools | np.bool_ = np.False_
+    if np.ma.is_masked(data):
+        is_masked = np.ma.getmaskarray(data)
+        data = np.ma.getdata(data)
+    array = square_array(data, "A")
+    has_value = np.array([list(map(_is_value, row.tolist())) for row in clock.in_time(array)], bool)
+    is_given = has_value & ~is_masked
+    mirrors = np.where(is_given.T, array.T, np.zeros_like(array))
+    filled = np.where(is_given, array, mirrors)
+    return orthant.PartialMatrix(as_matrix(filled, labels), is_given | is_given.T)
+
+
+def _is_value(entry: object) -> bool:
+    """Tell whether an entry is neither None nor a NaN, which in any type differs from itself."""
+    return entry is not None and entry == entry

@@ -15,19 +15,9 @@ from fractions import Fraction
 from typing import Any, Self
 
 from cpcone_ext.matrices.direction import direction_matrix
-from cpcone_ext.matrices.partial import Partial, as_partial
+from cpcone_ext.matrices.partial import as_partial
 from polymoment import InputError
-from polymoment.errors import Invalid
-from polymoment.extension import BaseCertificate, rationals
-from polymoment.judge.formats import orthant as storage
-from polymoment.judge.orthant import work
-from polymoment.judge.orthant.statements import MatrixProof
-from polymoment.judge.orthant.verify import check
-from polymoment.orthant.matrix import (
-    MAX_PRINTING_ERROR,
-    default_tolerance,
-    exact_entries,
-)
+from polymoment.extension import BaseCertificate, orthant, rationals
 
 
 class Certificate(BaseCertificate):
@@ -49,7 +39,7 @@ class Certificate(BaseCertificate):
         self,
         claim: str,
         tolerance: float,
-        source: MatrixProof | Callable[[], MatrixProof],
+        source: orthant.MatrixProof | Callable[[], orthant.MatrixProof],
         *,
         asked: float = 0.0,
         file_size: int | None = None,
@@ -64,7 +54,7 @@ class Certificate(BaseCertificate):
         self._file_size = file_size
 
     @property
-    def _proof(self) -> MatrixProof:
+    def _proof(self) -> orthant.MatrixProof:
         if callable(self._source):
             self._source = self._source()
         return self._source
@@ -125,12 +115,12 @@ class Certificate(BaseCertificate):
             raise InputError(f"effort must be a positive number, not {effort!r}")
         given = None if A is None else as_partial(A)
         if tol is None:
-            rounding = MAX_PRINTING_ERROR if given is None else given.matrix.rounding
-            tol = max(default_tolerance(rounding), self._asked)
+            rounding = orthant.MAX_PRINTING_ERROR if given is None else given.matrix.rounding
+            tol = max(orthant.default_tolerance(rounding), self._asked)
         return super().fault(given, direction, tol=float(tol), effort=float(effort))
 
-    def _subject_fault(self, given: Partial | None, direction: object) -> str | None:
-        if given is not None and exact_entries(given.matrix, given.known) != self._proof.matrix:
+    def _subject_fault(self, given: orthant.PartialMatrix | None, direction: object) -> str | None:
+        if given is not None and not self._is_about(given):
             return "it is about another matrix"
         if direction is not None and not self._is_along(direction):
             return "it is about another direction"
@@ -141,27 +131,27 @@ class Certificate(BaseCertificate):
             return "it is about another direction than I + E"
         return None
 
+    def _is_about(self, given: orthant.PartialMatrix) -> bool:
+        return orthant.exact_entries(given.matrix, given.known) == self._proof.matrix
+
     def _is_along(self, direction: object) -> bool:
         C = direction_matrix(direction, len(self._proof.matrix))
-        return exact_entries(C) == self._proof.direction
+        return orthant.exact_entries(C) == self._proof.direction
 
     def _evidence_fault(self, tol: float, effort: float) -> str | None:
         if self._proof.tolerance > rationals.rational(tol):
             return f"its tolerance is {self.tolerance!r}, and tol accepts at most {tol!r}"
-        seconds = math.inf if self._file_size is None else work.allowed_seconds(self._file_size)
-        try:
-            with work.allowing(seconds * effort):
-                check(self._proof)
-        except Invalid as broken:
-            return f"its evidence does not prove its claim: {broken}"
+        broken_rule = orthant.proof_fault(self._proof, self._file_size, effort)
+        if broken_rule is not None:
+            return f"its evidence does not prove its claim: {broken_rule}"
         return None
 
     def _dumps(self) -> str:
-        return storage.dumps(self._proof)
+        return orthant.dump_proof(self._proof)
 
     @classmethod
     def _loads(cls, text: str | bytes) -> tuple[Self, bool]:
-        proof, is_intact = storage.loads(text)
+        proof, is_intact = orthant.load_proof(text)
         tolerance = _as_float(proof.tolerance)
         return cls(str(proof.claim), tolerance, proof, file_size=len(text)), is_intact
 

@@ -11,13 +11,12 @@ from typing import Any
 
 import polymoment as pm
 from cpcone_ext.matrices.load import load_matrix
-from cpcone_ext.matrices.matrix import as_matrix
+from cpcone_ext.matrices.matrix import SymmetricMatrix, as_matrix
 from cpcone_ext.problems import records
 from cpcone_ext.problems.certificate import read_certificate
 from cpcone_ext.problems.classification import classify
 from cpcone_ext.problems.results import Classification
-from polymoment.extension import BatchItem, CertifiedTask, run_batch, with_defaults
-from polymoment.orthant.matrix import SymmetricMatrix, exact_entries
+from polymoment.extension import BatchItem, CertifiedTask, orthant, run_batch, with_defaults
 
 
 def classify_many(
@@ -58,7 +57,7 @@ class Classifying(CertifiedTask[SymmetricMatrix, Classification]):
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(with_defaults(classify, options))
         # A call that ends at once checks all options but the two that it has to replace.
-        trial = self.options | {"direction": None, "time_limit": 0}
+        trial: dict[str, Any] = self.options | {"direction": None, "time_limit": 0}
         classify([[-1]], **trial)
         pm.Settings(time_limit=self.options["time_limit"])
 
@@ -74,7 +73,7 @@ class Classifying(CertifiedTask[SymmetricMatrix, Classification]):
     def fingerprint(self, matrix: SymmetricMatrix) -> str:
         # The kind and the rounding count, since they choose the default tolerance.
         content = hashlib.sha256(f"{matrix.kind} {matrix.rounding:.3e} {len(matrix)}".encode())
-        for row in exact_entries(matrix):
+        for row in orthant.exact_entries(matrix):
             line = " ".join(map(str, row))
             content.update(f"{line}\n".encode())
         return content.hexdigest()

@@ -36,9 +36,8 @@ class Journal(Generic[Problem, Result]):
         self._folder = make_folder(folder)
         self._task = task
         # An option may be an array, whose own text would be abridged.
-        texts = {
-            name: str(np.asarray(task.options[name]).tolist()) for name in sorted(task.options)
-        }
+        options = sorted(task.options.items())
+        texts = {name: str(np.asarray(value).tolist()) for name, value in options}
         self._question = json.dumps({name: texts[name] for name in task.question})
         self._all_options = json.dumps(texts)
 

@@ -98,14 +98,14 @@ def _run(
     """Read the inputs only as fast as the workers take them, since there may be very many."""
     from polymoment.batches.workers import Workers  # Its library is slow to import.
 
-    with closing(Workers(executor, count)) as workers:
-        batch = _Batch(task, workers, journal)
+    batch = _Batch(task, Workers(executor, count), journal)
+    with closing(batch.workers):
         try:
             for key, source in keyed_sources:
                 item = batch.start(key, source)
                 if item is not None:
                     yield item
-                yield from batch.collect(wait=workers.is_full)
+                yield from batch.collect(wait=batch.workers.is_full)
         except Exception:  # A generator of sources has failed; what it gave before is not lost.
             yield from batch.collect_all()
             raise
