@@ -56,10 +56,8 @@ def plot_bounds(result: Any, ax: Axes = None) -> Axes:
         raise InputError("there are no bounds to draw: no relaxation was solved")
     ax = plot_axes(ax)
     all_have_orders = all(step.order > 0 for step in steps)  # A tree has none.
-    if all_have_orders:
-        places = [step.order for step in steps]
-    else:
-        places = list(range(1, len(steps) + 1))
+    orders = [step.order for step in steps]
+    places = orders if all_have_orders else list(range(1, len(steps) + 1))
     bounds = np.array([step.bound for step in steps])
     ax.plot(places, np.where(np.isfinite(bounds), bounds, np.nan), "o-", label="proved bound")
     ax.plot(places, [step.value for step in steps], "x", markersize=9, label="solver's value")

@@ -1,10 +1,16 @@
 """Cut space along a set's polynomials into cells, each inside the set or outside of it.
 
+A set may hold unions, ``Abs``, ``Max``, ``Min`` and matrix inequalities. Whether a point
+belongs to it depends only on the signs of finitely many polynomials. We start with all of space,
+and try to decide membership from the signs that are fixed so far. When that needs another
+polynomial's sign, the cell is cut in two along it.
+
 The cells overlap only where a polynomial vanishes, which has no volume.
 """
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -28,16 +34,18 @@ from polymoment.judge.statement.domains import (
 #: Each cell has a measure of its own, so a set that falls into more is refused.
 MAX_CELLS = 64
 
+Matrix = Sequence[Sequence[Polynomial]]
+
 
 class Cell(NamedTuple):
-    """The points at which some polynomials are nonnegative."""
+    """The points at which some polynomials are nonnegative, and whether they are in the set."""
 
-    sides: list[Polynomial]
+    inequalities: list[Polynomial]
     is_inside: bool
 
 
 def cells(domain: Domain) -> list[Cell]:
-    """Cover space by cells."""
+    """Cover space by cells, each almost all inside the domain or almost all outside it."""
     if domain.integers:
         raise InputError("a set with an integer variable has no volume")
     if not all(isinstance(term, Absolute | Maximum | Minimum) for term in domain.terms):
@@ -55,22 +63,23 @@ class _Undetermined(Exception):
         self.polynomial = polynomial
 
 
-def _cut(domain: Domain, sides: list[Polynomial]) -> Iterator[Cell]:
+def _cut(domain: Domain, positive: list[Polynomial]) -> Iterator[Cell]:
+    """Yield the cells into which the points where some polynomials are positive fall."""
     check_time()
     try:
-        is_inside = _Interior(domain, sides).holds(domain.conditions)
+        is_inside = _Interior(domain, positive).holds(domain.conditions)
     except _Undetermined as open_sign:
-        yield from _cut(domain, [*sides, open_sign.polynomial])
-        yield from _cut(domain, [*sides, -open_sign.polynomial])
+        yield from _cut(domain, [*positive, open_sign.polynomial])
+        yield from _cut(domain, [*positive, -open_sign.polynomial])
     else:
-        yield Cell(sides, is_inside)
+        yield Cell(positive, is_inside)
 
 
 class _Interior(NamedTuple):
-    """The points at which all the ``sides`` are positive."""
+    """The points at which some polynomials are all ``positive``."""
 
     domain: Domain
-    sides: list[Polynomial]
+    positive: list[Polynomial]
 
     def holds(self, conditions: Sequence[Condition]) -> bool:
         """Tell whether some conditions hold at almost all of them, or at almost none."""
@@ -80,42 +89,58 @@ class _Interior(NamedTuple):
         if isinstance(condition, Union):
             return any(map(self.holds, condition.branches))
         relation = condition.mapped(self._resolved)
-        if relation.is_equality:
+        if relation.is_equality:  # Only the zero polynomial vanishes on a set with a volume.
             return not numeric(relation.polynomial).terms
         return all(map(self._is_nonnegative, _sums_of_minors(relation.matrix)))
 
     def _resolved(self, p: Polynomial) -> Polynomial:
         """Put in the place of each term the argument that it equals here."""
         values = {}
-        for letter in sorted(i for i in p.variables if i >= self.domain.n):
-            first, second, lead = alternatives(
-                with_arguments(self.domain.term(letter), self._resolved)
-            )
+        letters_of_terms = sorted(i for i in p.variables if i >= self.domain.n)
+        for letter in letters_of_terms:
+            term = with_arguments(self.domain.term(letter), self._resolved)
+            first, second, lead = alternatives(term)
             values[letter] = first if self._is_nonnegative(lead) else second
         return p.substituted(values)
 
     def _is_nonnegative(self, g: Polynomial) -> bool:
+        """Look up the sign of a polynomial here, or raise ``_Undetermined``."""
         g = tidied(g)
         rounded = numeric(g)  # A coefficient is rounded to zero only if it is zero.
-        if not rounded.degree:
+        if rounded.degree == 0:
             return bool(rounded.terms.get((), 0) >= 0)
-        for side in self.sides:
-            if side.terms in (g.terms, (-g).terms):
-                return side.terms == g.terms
+        for known in self.positive:
+            if known.terms == g.terms:
+                return True
+            if known.terms == (-g).terms:
+                return False
         raise _Undetermined(Polynomial(g.terms))
 
 
-def _sums_of_minors(G: Sequence[Sequence[Polynomial]]) -> Iterator[Polynomial]:
+def _sums_of_minors(G: Matrix) -> Iterator[Polynomial]:
     """Yield the sums of the principal minors of each order, by Faddeev and LeVerrier's recurrence.
 
-    A symmetric matrix is positive semidefinite exactly where all of them are nonnegative.
+    A symmetric matrix is positive semidefinite exactly where all of them are nonnegative. With
+    M_1 = I, the sum of order k is e_k = trace(G M_k) / k, and M_(k+1) = e_k I - G M_k.
     """
-    indices = range(len(G))
-    M = [[UNIT if i == j else NOTHING for j in indices] for i in indices]
-    for order in range(1, len(G) + 1):
-        GM = [
-            [Polynomial.sum(G[i][k] * M[k][j] for k in indices) for j in indices] for i in indices
-        ]
-        total = Polynomial.sum(GM[i][i] for i in indices).scaled(Rational(1, order))
+    size = len(G)
+    M = _times_identity(UNIT, size)
+    for order in range(1, size + 1):
+        product = _product(G, M)
+        trace = Polynomial.sum(product[i][i] for i in range(size))
+        total = trace.scaled(Rational(1, order))
         yield total
-        M = [[(total if i == j else NOTHING) - GM[i][j] for j in indices] for i in indices]
+        rows = zip(_times_identity(total, size), product)
+        M = [list(map(operator.sub, left, right)) for left, right in rows]
+
+
+def _times_identity(p: Polynomial, size: int) -> Matrix:
+    matrix = [[NOTHING] * size for _ in range(size)]
+    for i in range(size):
+        matrix[i][i] = p
+    return matrix
+
+
+def _product(A: Matrix, B: Matrix) -> Matrix:
+    columns = list(zip(*B))
+    return [[Polynomial.sum(map(operator.mul, row, column)) for column in columns] for row in A]

@@ -1,17 +1,22 @@
-"""The truncated K-moment problem."""
+"""The truncated K-moment problem: do some values come from a measure on K?
+
+If they do, they also come from one with finitely many atoms (Richter and Tchakaloff), which is what
+a search looks for. A *separator* shows that they do not: a combination of the given polynomials
+that is nonnegative on K, while the same combination of their values is negative.
+"""
 
 from __future__ import annotations
 
 import math
 import numbers
-from contextlib import suppress
 from typing import Any
 
+from polymoment import clock
 from polymoment.algebra.rationals import above
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.atoms.rank import RankRule
-from polymoment.clock import interruptible
 from polymoment.errors import InputError
+from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.problems.results import MeasureResult, MeasureStatus
 from polymoment.relaxations.certificate import certificate_of
@@ -21,9 +26,11 @@ from polymoment.search.ledger import out_of_time, pursue
 from polymoment.search.moments.matching import STRATEGIES, Existence
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
-#: A measure that matches is also proved to exist exactly, if its atoms times the moments are few
-#: and their degrees low: the work grows with the square of each.
-MAX_PROVED_TERMS, MAX_PROVED_WORK = 1000, 40_000
+#: A measure that matches is also proved to exist exactly, if its atoms times the terms of the given
+#: polynomials are at most so many ...
+MAX_PROVED_TERMS = 1000
+#: ... and if the squares of those terms' degrees, for all atoms, add up to at most this.
+MAX_PROVED_WORK = 40_000
 
 
 def find_measure(
@@ -67,50 +74,77 @@ def find_measure(
     settings = Settings(solver, max_order, time_limit, seed, memory_limit)
     if not isinstance(noise, numbers.Real) or not 0 <= noise < math.inf:
         raise InputError(f"noise must be a nonnegative number, not {noise!r}")
-    tol = None if tol is None else require_tolerance(tol)
+    if tol is not None:
+        tol = require_tolerance(tol)
     try:
-        with limited(settings), interruptible():
-            ledger = Existence(
-                MomentData(moments, require_set(K), tol, float(noise)), settings, rank_rule
-            )
+        with limited(settings), clock.interruptible():
+            data = MomentData(moments, require_set(K), tol, float(noise))
+            ledger = Existence(data, settings, rank_rule)
     except TimeoutError:
         return MeasureResult(status=MeasureStatus.UNDECIDED, reason=out_of_time(settings))
     pursue(ledger, ledger, STRATEGIES)
-    data, measure, steps = ledger.data, ledger.measure, tuple(ledger.steps)
-    if measure is not None:
-        found, residual = None, max(above(abs(error)) for error in data.errors(measure)[0])
-        with suppress(TimeoutError), limited(settings):
-            degrees = len(measure) * [len(m) for p in data.given for m in p.terms]
-            if len(degrees) <= MAX_PROVED_TERMS and sum(d * d for d in degrees) <= MAX_PROVED_WORK:
-                found = checked_atoms(data.problem, [measure], [])
-        return MeasureResult(
-            status=MeasureStatus.MEASURE,
-            reason="the atoms lie in K and their integrals match",
-            measure=data.restored(measure).measures[0],
-            residual=residual,
-            exact=bool(found and found.evidence),
-            violation=max(residual, data.restored(measure).violation_at_atoms),
-            steps=steps,
-        )
+    if ledger.measure is not None:
+        return _with_measure(ledger, ledger.measure)
     if ledger.lower == math.inf:
-        certificate = certificate_of(ledger.proof, data.model, ledger.source)
-        return MeasureResult(
-            status=MeasureStatus.NO_MEASURE,
-            reason="the separator is nonnegative on K and negative against the moments",
-            separator=data.model.measures[0].rewritten.expression(certificate.polynomial()),
-            certificate=certificate,
-            exact=True,
-            steps=steps,
-        )
-    state, remedies = "", []
-    if data.shortfall < math.inf:
-        state = f"some atoms miss the values by {data.shortfall:.2g}, which is more than tol allows"
+        return _with_separator(ledger)
+    return _undecided(ledger)
+
+
+def _with_measure(ledger: Existence, measure: AtomicMeasure) -> MeasureResult:
+    errors, _ = ledger.data.errors(measure)
+    residual = max(above(abs(error)) for error in errors)
+    restored = ledger.data.restored(measure)
+    return MeasureResult(
+        status=MeasureStatus.MEASURE,
+        reason="the atoms lie in K and their integrals match",
+        measure=restored.measures[0],
+        residual=residual,
+        exact=_is_proved(ledger, measure),
+        violation=max(residual, restored.violation_at_atoms),
+        steps=tuple(ledger.steps),
+    )
+
+
+def _is_proved(ledger: Existence, measure: AtomicMeasure) -> bool:
+    """Try to prove that some measure next to this one has exactly the given values."""
+    degrees = [len(monomial) for p in ledger.data.given for monomial in p.terms]
+    terms = len(measure) * len(degrees)
+    work = len(measure) * sum(degree**2 for degree in degrees)
+    if terms > MAX_PROVED_TERMS or work > MAX_PROVED_WORK:
+        return False
+    try:
+        with limited(ledger.settings):
+            checked = checked_atoms(ledger.data.problem, [measure], [])
+    except TimeoutError:
+        return False
+    return checked is not None and bool(checked.evidence)
+
+
+def _with_separator(ledger: Existence) -> MeasureResult:
+    model = ledger.data.model
+    certificate = certificate_of(ledger.proof, model, ledger.source)
+    [unknown] = model.measures
+    return MeasureResult(
+        status=MeasureStatus.NO_MEASURE,
+        reason="the separator is nonnegative on K and negative against the moments",
+        separator=unknown.rewritten.expression(certificate.polynomial()),
+        certificate=certificate,
+        exact=True,
+        steps=tuple(ledger.steps),
+    )
+
+
+def _undecided(ledger: Existence) -> MeasureResult:
+    known = ""
+    remedies = []
+    shortfall = ledger.data.shortfall
+    if shortfall < math.inf:
+        known = f"some atoms miss the values by {shortfall:.2g}, which is more than tol allows"
         remedies.append("give noise= if the values have such an error")
     if not ledger.claim.is_bounded:
         remedies.append(
             "bound K: on an unbounded set, a limit of moment sequences may have neither a measure "
             "nor a separator"
         )
-    return MeasureResult(
-        status=MeasureStatus.UNDECIDED, reason=ledger.reason(state, remedies), steps=steps
-    )
+    reason = ledger.reason(known, remedies)
+    return MeasureResult(status=MeasureStatus.UNDECIDED, reason=reason, steps=tuple(ledger.steps))

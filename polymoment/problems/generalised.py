@@ -1,31 +1,36 @@
-"""The generalised moment problem."""
+"""The generalised moment problem: a linear program whose unknowns are measures.
+
+Its objective and its constraints are affine in the integrals of polynomials. Each relaxation
+replaces every measure by its moments up to some degree, and so gives a bound; atoms that are
+extracted from those moments may then show that the bound is attained.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from polymoment.algebra.rationals import above
+from polymoment import clock
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.plan import Options
 from polymoment.atoms.rank import RankRule
-from polymoment.clock import interruptible
 from polymoment.errors import InputError, TooLargeError
 from polymoment.judge.derivation.pieces import kinks
 from polymoment.model.unknowns import Measure
+from polymoment.problems.generalised_result import moment_result
 from polymoment.problems.results import MomentResult, Status
-from polymoment.relaxations.certificate import Certificate, certificate_of
+from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.relaxation import Relaxation, checked_options
 from polymoment.rewriting.integrals import read_problem
 from polymoment.rewriting.modelling import Model
-from polymoment.search.ledger import GAP, bracket, out_of_time, pursue
-from polymoment.search.moments import bounding
+from polymoment.search.ledger import GAP, out_of_time, pursue
+from polymoment.search.moments import bounding, optimum
 from polymoment.search.moments.bounding import Bounds
-from polymoment.search.moments.optimum import STRATEGIES, Optimum
+from polymoment.search.moments.optimum import Optimum
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 
@@ -65,11 +70,14 @@ class MomentProblem:
     ) -> None:
         if minimize is not None and maximize is not None:
             raise InputError("give minimize or maximize, not both")
-        objective = next(value for value in (minimize, maximize, 0) if value is not None)
-        self.core = read_problem(
-            objective, subject_to, scalars, 1 if maximize is None else -1
-        ).model
-        _ = self.core.equations  # What cannot be tested is refused here.
+        if maximize is not None:
+            posed = read_problem(maximize, subject_to, scalars, sign=-1)
+        else:
+            objective = 0 if minimize is None else minimize
+            posed = read_problem(objective, subject_to, scalars, sign=1)
+        self.core = posed.model
+        # The equations are read on first use. Using them now refuses a wrong one where it is made.
+        _ = self.core.equations
 
     @property
     def measures(self) -> tuple[Measure, ...]:
@@ -118,10 +126,13 @@ class MomentProblem:
         bound of any order. ``order`` is where to start, and without ``max_order`` also to end.
         A measure whose integrands hold ``Abs``, ``Max`` or ``Min`` is solved for piece by piece.
         """
-        last = order if max_order is None else max_order
-        settings = Settings(solver, last, time_limit, seed, memory_limit)
-        options = checked_options(self.core, order, "dense", products, True, memory_limit)
-        call = _Call(settings, options, order is None, require_tolerance(tol), rank_rule)
+        last_order = order if max_order is None else max_order
+        settings = Settings(solver, last_order, time_limit, seed, memory_limit)
+        options = checked_options(
+            self.core, order, "dense", products, reduce=True, memory_limit=memory_limit
+        )
+        from_lowest = order is None
+        call = _Call(settings, options, from_lowest, require_tolerance(tol), rank_rule)
         return call.run(self.core)
 
     def __repr__(self) -> str:
@@ -141,10 +152,11 @@ class _Call:
     rule: RankRule | None
 
     def run(self, whole: Model) -> MomentResult:
+        """Solve a problem, piece by piece if its integrands have kinks."""
         try:
-            with limited(self.settings), interruptible():
+            with limited(self.settings), clock.interruptible():
                 model = _by_pieces(whole)
-            return _result(self.search(model), partial(self.identity, whole))
+            return moment_result(self.search(model), partial(self.solve_for_identity, whole))
         except TimeoutError:
             reason = out_of_time(self.settings)
             return MomentResult(
@@ -152,67 +164,32 @@ class _Call:
             )
 
     def search(self, model: Model) -> Optimum | Bounds:
+        """Run the strategies that suit a model, until it is settled or the time is up."""
         options = self.options
         if self.from_lowest:
             options = replace(options, order=model.symbolic.min_order)
-        kind = Bounds if model.equations else Optimum
         with limited(self.settings):
-            ledger = kind(model, self.settings, options, self.tol, self.rule)
-        pursue(ledger, ledger, bounding.STRATEGIES if kind is Bounds else STRATEGIES)
-        return ledger
+            if model.equations:
+                bounds = Bounds(model, self.settings, options, self.tol, self.rule)
+                pursue(bounds, bounds, bounding.STRATEGIES)
+                return bounds
+            ledger = Optimum(model, self.settings, options, self.tol, self.rule)
+            pursue(ledger, ledger, optimum.STRATEGIES)
+            return ledger
 
-    def identity(self, whole: Model) -> Certificate | None:
+    def solve_for_identity(self, whole: Model) -> Certificate | None:
         """Solve again without pieces, for one identity a measure, under a time limit of its own."""
-        again = replace(self, settings=replace(self.settings))
-        return _result(again.search(whole), None).certificate
+        restarted = replace(self.settings)  # A copy's clock starts now.
+        ledger = replace(self, settings=restarted).search(whole)
+        return moment_result(ledger).certificate
 
 
 def _by_pieces(whole: Model) -> Model:
-    """Split the measures at the kinks of their integrands, unless that gives too many pieces."""
+    """Split the measures at the kinks of their integrands, unless that gives too many pieces.
+
+    On each piece the integrands are polynomials, so it needs no further variables.
+    """
     if any(map(kinks, whole.posed.statement.domains)):
         with suppress(TooLargeError):
             return whole.posed.model_by_pieces
     return whole
-
-
-def _result(
-    ledger: Optimum | Bounds, plain: Callable[[], Certificate | None] | None
-) -> MomentResult:
-    model, proof, closing, best = ledger.model, ledger.proof, None, None
-    if isinstance(ledger, Optimum):
-        proof, closing, best = ledger.whole_proof, ledger.closing(), ledger.proved()
-    elif ledger.source:  # Its equations were tested at the order that gave the bound.
-        model = ledger.source[0].model
-    found = closing or best
-    upper = above(found.value) if found else math.inf
-    plain = plain if model.by_pieces else None
-    low, high = sorted((model.sign * min(ledger.lower, upper) + 0.0, model.sign * upper + 0.0))
-    estimate = upper if closing else ledger.estimate
-    if ledger.lower == math.inf:
-        status, reason = Status.INFEASIBLE, "the certificate shows the constraints contradictory"
-    elif model.equations and math.isfinite(ledger.lower):
-        status, reason = Status.BOUND, "the certificate proves the bound"
-        if not ledger.claim.is_bounded:
-            reason += "; on unbounded sets it may stay far from the optimum at every order"
-    elif model.equations:
-        boxes = [] if ledger.claim.is_bounded else ["bound the variables of each set"]
-        status, reason = Status.UNDECIDED, ledger.reason("no bound is proved", boxes)
-    elif closing:
-        status, reason = Status.OPTIMAL, "atomic measures meet the proved bound"
-    else:
-        status, reason = Status.UNDECIDED, ledger.reason(bracket(low, high))
-    return MomentResult(
-        status=status,
-        reason=reason,
-        lower_bound=low,
-        upper_bound=high,
-        measures=found.restored.by_measure if found else {},
-        scalars=dict(zip(model.scalars, found.restored.scalars)) if found else {},
-        certificate=certificate_of(proof, model, ledger.source, plain)
-        if proof.multipliers
-        else None,
-        exact=status in (Status.INFEASIBLE, Status.BOUND) or bool(closing and closing.evidence),
-        estimate=None if estimate is None else model.sign * estimate,
-        violation=found.restored.violation if found else None,
-        steps=tuple(ledger.steps),
-    )

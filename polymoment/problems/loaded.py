@@ -1,4 +1,9 @@
-"""Problems that come from a file or from a modelling tool."""
+"""Problems that come from a file or from a modelling tool.
+
+A reader gives a statement with named variables. This module turns that into the arguments of
+``minimize``, ``maximize`` or ``MomentProblem``. A variable that only stood for the objective has
+been substituted away by the reader, and is computed again for the result.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +12,13 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import IO, Any, Literal
+from typing import IO, Any, Literal, TypeVar
 
 import numpy as np
 import sympy
 
 from polymoment.algebra.arrays import Floats
+from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import Rational, rational
 from polymoment.errors import InputError
 from polymoment.files.problems.load import read_statement
@@ -20,7 +26,6 @@ from polymoment.files.problems.poema_writer import poema_text
 from polymoment.files.problems.statements import (
     Integrals,
     MomentStatement,
-    PolynomialStatement,
     Statement,
     themselves,
 )
@@ -32,6 +37,8 @@ from polymoment.problems.optimization import maximize, minimize, relaxation
 from polymoment.problems.results import MomentResult, OptimizationResult
 from polymoment.relaxations.certificate import proved_point
 from polymoment.relaxations.relaxation import Relaxation
+
+Value = TypeVar("Value")
 
 
 def load_problem(
@@ -90,7 +97,7 @@ class Problem:
         )
 
     @property
-    def variables(self) -> tuple[Any, ...]:
+    def variables(self) -> tuple[sympy.Symbol, ...]:
         """The file's variables as sympy symbols, in the order of a result's coordinates."""
         if isinstance(self.core, MomentStatement):
             return self._symbols
@@ -111,19 +118,29 @@ class Problem:
 
         K lacks a variable that only stood for the objective, and knows which are integers.
         """
-        core = self.core
-        if isinstance(core, PolynomialStatement):
-            return core.objective, described(self._symbols, core.region, core.integers)
-        constraints = [sympy.Ge(self._sum(g), 0, evaluate=False) for g in core.inequalities]
-        constraints += [sympy.Eq(self._sum(h), 0, evaluate=False) for h in core.equalities]
-        return (MomentProblem(**{self.sense: self._sum(core.objective)}, subject_to=constraints),)
+        if isinstance(self.core, MomentStatement):
+            return (self._moment_problem(self.core),)
+        return self.core.objective, described(self._symbols, self.core.region, self.core.integers)
 
-    def _sum(self, parts: Integrals) -> Any:
-        count = len(self._measures)
-        terms = (
-            self._measures[k].integral(p) if k < count else sympy.Rational(p.terms[()])
-            for k, p in parts.items()
-        )
+    def _moment_problem(self, statement: MomentStatement) -> MomentProblem:
+        constraints = []
+        for g in statement.inequalities:
+            constraints.append(sympy.Ge(self._sum(g), 0, evaluate=False))
+        for h in statement.equalities:
+            constraints.append(sympy.Eq(self._sum(h), 0, evaluate=False))
+        objective = self._sum(statement.objective)
+        if statement.maximize:
+            return MomentProblem(maximize=objective, subject_to=constraints)
+        return MomentProblem(minimize=objective, subject_to=constraints)
+
+    def _sum(self, parts: Integrals) -> sympy.Expr:
+        """Write a sum of integrals. The part whose number follows the measures' is a constant."""
+        terms = []
+        for number, p in parts.items():
+            if number < len(self._measures):
+                terms.append(self._measures[number].integral(p))
+            else:
+                terms.append(sympy.Rational(p.terms[()]))
         return sympy.Add(*terms)
 
     def solve(self, **options: Any) -> OptimizationResult | MomentResult:
@@ -132,27 +149,15 @@ class Problem:
         The result is in the file's own sense and variables.
         """
         if isinstance(self.core, MomentStatement):
-            found = _call(self.arguments()[0].solve, options)
+            found = _call(self._moment_problem(self.core).solve, options)
             in_order = {mu: found.measures[mu] for mu in self._measures if mu in found.measures}
             return replace(found, measures=in_order)
         optimize = maximize if self.core.maximize else minimize
         result = _call(partial(optimize, *self.arguments()), options)
         if self.core.reported == themselves(self.core.names):
             return result
-        shown = [p for _, p in self.core.reported]
-        proved = proved_point(result.certificate)
-
-        def point(x: Floats) -> Floats:
-            exact = _before_rounding(x, proved)
-            return np.array([float(p(exact)) for p in shown])
-
-        return replace(
-            result,
-            variables=self.variables,
-            minimizers=np.array(list(map(point, result.minimizers))).reshape(-1, len(shown)),
-            best_point=None if result.best_point is None else point(result.best_point),
-            curve=result.curve and tuple(sympy.expand(p(result.curve)) for p in shown),
-        )
+        formulas = [formula for _, formula in self.core.reported]
+        return _in_variables(result, self.variables, formulas)
 
     def relaxation(self, order: int | None = None, **options: Any) -> Relaxation:
         """Return one relaxation, with the options of :func:`relaxation`.
@@ -160,9 +165,10 @@ class Problem:
         That of a polynomial's maximum minimises the polynomial's negative.
         """
         if isinstance(self.core, MomentStatement):
-            return _call(partial(self.arguments()[0].relaxation, order), options)
+            return _call(partial(self._moment_problem(self.core).relaxation, order), options)
         f, K = self.arguments()
-        return _call(partial(relaxation, -f if self.core.maximize else f, K, order), options)
+        minimised = -f if self.core.maximize else f
+        return _call(partial(relaxation, minimised, K, order), options)
 
     def to_json(self) -> str:
         """Return the problem in the POEMA format, with every coefficient exact."""
@@ -179,8 +185,31 @@ class Problem:
         return hash(self.to_json())
 
     def __repr__(self) -> str:
-        over = f"measures={len(self._measures)}, " if self._measures else ""
-        return f"Problem(sense={self.sense!r}, {over}variables={len(self.variables)})"
+        parts = [f"sense={self.sense!r}"]
+        if self._measures:
+            parts.append(f"measures={len(self._measures)}")
+        parts.append(f"variables={len(self.variables)}")
+        return f"Problem({', '.join(parts)})"
+
+
+def _in_variables(
+    result: OptimizationResult, variables: tuple[sympy.Symbol, ...], formulas: list[Polynomial]
+) -> OptimizationResult:
+    """Restate a result in the file's variables, each a polynomial of those that were solved for."""
+    proved = proved_point(result.certificate)
+
+    def restated(x: Floats) -> Floats:
+        exact = _before_rounding(x, proved)
+        return np.array([float(formula(exact)) for formula in formulas])
+
+    minimizers = np.array([restated(x) for x in result.minimizers]).reshape(-1, len(formulas))
+    best_point = None if result.best_point is None else restated(result.best_point)
+    curve = None
+    if result.curve is not None:
+        curve = tuple(sympy.expand(formula(result.curve)) for formula in formulas)
+    return replace(
+        result, variables=variables, minimizers=minimizers, best_point=best_point, curve=curve
+    )
 
 
 def _before_rounding(x: Floats, proved: list[Rational]) -> list[Rational]:
@@ -194,7 +223,9 @@ def _before_rounding(x: Floats, proved: list[Rational]) -> list[Rational]:
     return list(map(rational, x.tolist()))
 
 
-def _call(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    for name in sorted(options.keys() - inspect.signature(function).parameters.keys()):
-        raise InputError(f"{name} is not an option for this kind of problem")
+def _call(function: Callable[..., Value], options: dict[str, Any]) -> Value:
+    """Call a function with a user's keywords, and refuse one that it does not take."""
+    unknown = options.keys() - inspect.signature(function).parameters.keys()
+    if unknown:
+        raise InputError(f"{min(unknown)} is not an option for this kind of problem")
     return function(**options)

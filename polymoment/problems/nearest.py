@@ -1,13 +1,19 @@
-"""The nearest moments that have a measure."""
+"""The projection of given values onto the cone of those that have a measure on K.
+
+Any measure gives an upper bound on the distance. Any combination of the given polynomials that is
+nonnegative on K gives a lower bound, since it is a half-space that holds the cone.
+"""
 
 from __future__ import annotations
 
 import math
+from operator import itemgetter
 from typing import Any
 
+from polymoment import clock
 from polymoment.algebra.rationals import nearest, rational
 from polymoment.assembly.memory import MEMORY_LIMIT
-from polymoment.clock import interruptible
+from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.outward import between
 from polymoment.problems.results import NearestResult, Status
@@ -42,37 +48,71 @@ def nearest_measure(
     """
     settings = Settings(solver, max_order, time_limit, seed, memory_limit)
     try:
-        with limited(settings), interruptible():
-            ledger = Nearness(
-                MomentData(moments, require_set(K), require_tolerance(tol), 0.0), settings
-            )
+        with limited(settings), clock.interruptible():
+            data = MomentData(moments, require_set(K), require_tolerance(tol), noise=0.0)
+            ledger = Nearness(data, settings)
     except TimeoutError:
         reason = out_of_time(settings)
         return NearestResult(
             status=Status.UNDECIDED, reason=reason, distance=math.inf, lower_bound=0.0
         )
     pursue(ledger, ledger, STRATEGIES)
-    data, good, lower = ledger.data, ledger.near_enough, max(ledger.lower, 0.0)
-    choices = good or [pair for pair in ledger.found if pair[1] in ledger.proved]
-    distance, measure = min(choices, key=lambda pair: (bool(good) * len(pair[1]), pair[0]))
-    state = f"the distance is {between(lower, distance)}"
-    certificate = Certificate(
-        ledger.proof, data.model.measures, ledger.source, _derivation=ledger.derivation
-    )
-    values: dict[Any, Any] = {}
-    for key, given, error in zip(data.keys, data.given_values, data.errors(measure)[0]):
-        value = nearest(rational(given) + error)
-        values[key] = complex(values[key], value) if key in values else value
+    return _result(ledger)
+
+
+def _result(ledger: Nearness) -> NearestResult:
+    distance, measure = _best_measure(ledger)
+    lower = max(ledger.lower, 0.0)
+    is_optimal = bool(ledger.near_enough)
+    if is_optimal:
+        reason = "the measure meets the lower bound"
+    else:
+        reason = ledger.reason(f"the distance is {between(lower, distance)}")
+    certificate = None
+    if lower > 0:  # That a distance is nonnegative needs no proof.
+        unknowns = ledger.data.model.measures
+        certificate = Certificate(
+            ledger.proof, unknowns, ledger.source, _derivation=ledger.derivation
+        )
+    restored = ledger.data.restored(measure)
     return NearestResult(
-        status=Status.OPTIMAL if good else Status.UNDECIDED,
-        reason="the measure meets the lower bound" if good else ledger.reason(state),
+        status=Status.OPTIMAL if is_optimal else Status.UNDECIDED,
+        reason=reason,
         distance=distance,
         lower_bound=min(lower, distance),
-        measure=data.restored(measure).measures[0],
-        moments=values,
-        certificate=certificate if lower else None,
-        exact=bool(good) and measure in ledger.proved,
-        estimate=distance if good else ledger.estimate,
-        violation=data.restored(measure).violation_at_atoms,
+        measure=restored.measures[0],
+        moments=_integrals(ledger.data, measure),
+        certificate=certificate,
+        exact=is_optimal and measure in ledger.proved,
+        estimate=distance if is_optimal else ledger.estimate,
+        violation=restored.violation_at_atoms,
         steps=tuple(ledger.steps),
     )
+
+
+def _best_measure(ledger: Nearness) -> tuple[float, AtomicMeasure]:
+    """Return the measure to show, with its distance.
+
+    Among those that meet the lower bound, it has the fewest atoms. If none does, it is the nearest
+    whose atoms are proved to lie in K. The zero measure is always one of those.
+    """
+    candidates = ledger.near_enough
+    if candidates:
+        fewest = min(len(measure) for _, measure in candidates)
+        candidates = [(d, measure) for d, measure in candidates if len(measure) == fewest]
+    else:
+        candidates = [(d, measure) for d, measure in ledger.found if measure in ledger.proved]
+    return min(candidates, key=itemgetter(0))
+
+
+def _integrals(data: MomentData, measure: AtomicMeasure) -> dict[Any, Any]:
+    """Return a measure's value of each polynomial, under the key that the user gave."""
+    errors, _ = data.errors(measure)
+    integrals: dict[Any, Any] = {}
+    for key, given, error in zip(data.keys, data.given_values, errors):
+        value = nearest(rational(given) + error)
+        if key in integrals:  # A complex key comes twice: for its real and its imaginary part.
+            integrals[key] = complex(integrals[key], value)
+        else:
+            integrals[key] = value
+    return integrals

@@ -1,8 +1,14 @@
-"""What the solving calls return."""
+"""What the solving calls return.
+
+A result keeps three things apart: bounds, which are proved; points and measures, which are checked;
+and an ``estimate``, which is only a guess. Each result shows itself in one line, and in a notebook
+as tables.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import Any
@@ -21,6 +27,8 @@ from polymoment.reporting import Step, steps_html
 
 #: The parameter of a curve.
 CURVE_PARAMETER = sympy.Symbol("t", positive=True)
+#: Marks the fields that ``repr`` shows.
+SHOWN = {"shown": True}
 
 
 class Status(StrEnum):
@@ -65,7 +73,7 @@ class Result:
         exactly; None if none is returned.
     """
 
-    status: Any
+    status: str
     reason: str
     steps: tuple[Step, ...] = ()
     certificate: Certificate | None = None
@@ -77,48 +85,66 @@ class Result:
         """Move a solver's guess into the proved bracket, which can only bring it nearer."""
         if self.estimate is None:
             return
-        lower = getattr(self, "lower_bound", -math.inf)
-        upper = getattr(self, "upper_bound", getattr(self, "distance", math.inf))
+        lower, upper = self._bracket()
         estimate = min(max(self.estimate, lower), upper)
         object.__setattr__(self, "estimate", estimate if math.isfinite(estimate) else None)
 
-    def _summary(self) -> dict[str, Any]:
-        shown = {f.name: getattr(self, f.name) for f in fields(self) if f.metadata.get("shown")}
-        reason: dict[str, Any] = (
-            {"reason": self.reason} if self.status == "undecided" else {"exact": self.exact}
-        )
-        return {
-            "status": str(self.status),
-            **{k: v for k, v in shown.items() if v is not None},
-        } | reason
+    def _bracket(self) -> tuple[float, float]:
+        """The numbers that the optimum is proved to lie between."""
+        return getattr(self, "lower_bound", -math.inf), getattr(self, "upper_bound", math.inf)
 
-    def __repr__(self) -> str:
-        parts = (
-            f"{name}={_number_text(name, value) or repr(value)}"
-            for name, value in self._summary().items()
-        )
-        return f"{type(self).__name__}({', '.join(parts)})"
+    def _summary(self) -> dict[str, object]:
+        """What ``repr`` shows, by name."""
+        summary: dict[str, object] = {"status": str(self.status)}
+        for member in fields(self):
+            value = getattr(self, member.name)
+            if member.metadata == SHOWN and value is not None:
+                summary[member.name] = value
+        if self.status == "undecided":
+            summary["reason"] = self.reason
+        else:
+            summary["exact"] = self.exact
+        return summary
 
     def _details(self) -> str:
+        """The tables that a notebook shows below the summary."""
         return ""
 
+    def __repr__(self) -> str:
+        summary = self._summary()
+        parts = [f"{name}={_field_text(name, value, repr)}" for name, value in summary.items()]
+        return f"{type(self).__name__}({', '.join(parts)})"
+
     def _repr_html_(self) -> str:
-        shown = self._summary() | {"reason": self.reason}
-        rows = [(name, _number_text(name, value) or value) for name, value in shown.items()]
+        summary = self._summary() | {"reason": self.reason}
+        rows = [(name, _field_text(name, value, str)) for name, value in summary.items()]
         return table_html(type(self).__name__, rows) + self._details() + steps_html(self.steps)
 
 
-def _number_text(name: str, value: object) -> str | None:
-    """Write a field that is a float, rounded outward if it is a bound."""
+def _field_text(name: str, value: object, otherwise: Callable[[object], str]) -> str:
+    """Write a float to ten digits, rounded outward if it is a bound, and all else as given."""
     if not isinstance(value, float):
-        return None
+        return otherwise(value)
     if name == "lower_bound":
         return lower_text(value)
-    return upper_text(value) if name in ("upper_bound", "distance") else f"{value:.10g}"
+    if name in ("upper_bound", "distance"):
+        return upper_text(value)
+    return f"{value:.10g}"
 
 
-#: Marks the fields that ``repr`` shows.
-SHOWN = {"shown": True}
+def user_bounds(sign: int, lower: float, upper: float) -> tuple[float, float]:
+    """Turn bounds on the minimum of ``sign`` times an objective into bounds on its optimum.
+
+    A point that is feasible only up to rounding may fall just below the lower bound. That bound is
+    then lowered to the point's value, which keeps it true.
+
+    >>> user_bounds(-1, -3.0, 0.0), user_bounds(1, 2.0, 1.5)
+    ((0.0, 3.0), (1.5, 1.5))
+    """
+    lower = min(lower, upper)
+    if sign < 0:
+        lower, upper = -upper, -lower
+    return lower + 0.0, upper + 0.0  # Adding zero turns -0.0 into 0.0.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -146,17 +172,17 @@ class OptimizationResult(Result):
     lower_bound: float = field(metadata=SHOWN)
     upper_bound: float = field(metadata=SHOWN)
     minimizers: Floats
-    variables: tuple[Any, ...]
+    variables: tuple[sympy.Symbol, ...]
     complete: bool = False
     best_point: Floats | None = None
-    curve: tuple[Any, ...] | None = None
+    curve: tuple[sympy.Expr, ...] | None = None
 
     @property
     def maximizers(self) -> Floats:
         """The same as ``minimizers``, under the name that suits :func:`maximize`."""
         return self.minimizers
 
-    def _summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, object]:
         return super()._summary() | {"points": len(self.minimizers)}
 
     def _details(self) -> str:
@@ -180,14 +206,17 @@ class MomentResult(Result):
     lower_bound: float = field(metadata=SHOWN)
     upper_bound: float = field(metadata=SHOWN)
     measures: dict[Measure, AtomicMeasure] = field(default_factory=dict)
-    scalars: dict[Any, float] = field(default_factory=dict)
+    scalars: dict[sympy.Symbol, float] = field(default_factory=dict)
 
     @property
     def bounds(self) -> dict[int, float]:
         """The proved bound of each order that gave one."""
-        proved = ((s.order, s.bound) for s in self.steps if math.isfinite(s.bound))
-        low, high = self.lower_bound, self.upper_bound
-        return dict(sorted(proved, key=lambda pair: (pair[0], min(pair[1] - low, high - pair[1]))))
+        best: dict[int, float] = {}
+        for step in self.steps:  # An order may have been solved several times.
+            if math.isfinite(step.bound):
+                stronger = max if step.sense == "minimize" else min
+                best[step.order] = stronger(step.bound, best.get(step.order, step.bound))
+        return dict(sorted(best.items()))
 
     def dual(self, equation: Any, expand: bool = True) -> Any:
         """Return the polynomial multiplier of an equation between measures.
@@ -249,6 +278,9 @@ class NearestResult(Result):
     lower_bound: float = field(metadata=SHOWN)
     measure: AtomicMeasure | None = field(default=None, metadata=SHOWN)
     moments: dict[Any, float] | None = None
+
+    def _bracket(self) -> tuple[float, float]:
+        return self.lower_bound, self.distance
 
     def _details(self) -> str:
         return "" if self.measure is None else measure_html(self.measure)

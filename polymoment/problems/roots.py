@@ -1,19 +1,22 @@
-"""All the real points of a finite set."""
+"""All the real points of a finite set.
+
+Exact algebra encloses each point in a tiny box, and proves that there are no others. The list is
+"complete" only if its floats do not misstate those boxes. Where the algebra fails, minimising the
+constant zero on the set still finds some points, or proves that there are none.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+import sympy
 
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import nearest, rational
 from polymoment.assembly.memory import MEMORY_LIMIT
-from polymoment.clock import interruptible
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials.finite import Box
 from polymoment.model.rewritten import RewrittenSet
@@ -24,8 +27,8 @@ from polymoment.problems.results import SHOWN, Result, Status
 from polymoment.search.finite.solutions import all_points
 from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited
 
-#: The share of the time that exact elimination may take before a search for some points begins.
-ELIMINATION_SHARE = 0.6
+#: The share of the time that exact algebra may take before a search for some points begins.
+ALGEBRA_SHARE = 0.6
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,10 +45,10 @@ class RootsResult(Result):
 
     status: str
     points: Floats
-    variables: tuple[Any, ...]
+    variables: tuple[sympy.Symbol, ...]
     complete: bool = field(metadata=SHOWN)
 
-    def _summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, object]:
         return super()._summary() | {"points": len(self.points)}
 
     def _details(self) -> str:
@@ -63,7 +66,7 @@ def real_roots(
 ) -> RootsResult:
     """List the real points of a finite set, and prove that there are no others.
 
-    The proof is an elimination in rationals, and each coordinate is rounded from 400 bits. If the
+    The proof is algebra in rationals, and each coordinate is rounded from 400 bits. If the
     set is not finite, or too large for that, the points are those that the moment hierarchy finds.
 
     Examples
@@ -75,62 +78,86 @@ def real_roots(
     ([[1.0, 2.0], [2.0, 1.0]], True)
     """
     settings = Settings(solver, max_order, time_limit, seed, memory_limit)
-    obstacle = "elimination ran out of time"
     try:
-        with (
-            suppress(TimeoutError),
-            limited(settings, ELIMINATION_SHARE),
-        ):
-            with interruptible():
-                rewritten = RewrittenSet.of(require_set(K))
-            lifting = rewritten.lifting
-            # Only the branches of a union can hold one point of the user's more than once.
-            boxes = all_points(lifting.stated, lifting.own_places if lifting.unions else None)
-            return _listed(boxes, rewritten)
+        with limited(settings, ALGEBRA_SHARE):
+            return _all_roots(K)
+    except TimeoutError:
+        obstacle = "elimination ran out of time"
     except Invalid as error:
         obstacle = str(error)
-    limits: Any = {"solver": solver, "max_order": max_order, "memory_limit": memory_limit}
-    with budgeted(settings):
-        some = minimize(0, K, time_limit=clock.remaining(), seed=seed, **limits)
-    is_empty = some.status is Status.INFEASIBLE
+    return _some_roots(K, settings, obstacle)
+
+
+def _all_roots(K: SemialgebraicSet) -> RootsResult:
+    """List the points by exact algebra, or raise ``Invalid`` with the reason why it cannot."""
+    with clock.interruptible():
+        rewritten = RewrittenSet.of(require_set(K))
+    lifting = rewritten.lifting
+    # Only the branches of a union can hold one point of the user's more than once.
+    places_to_compare = lifting.own_places if lifting.unions else None
+    boxes = all_points(lifting.stated, places_to_compare)
+    points, doubts = _user_points(boxes, rewritten)
+    is_complete = not doubts
+    in_order = points[np.lexsort(points.T[::-1])]
     return RootsResult(
-        status="complete" if is_empty else "undecided",
-        reason=some.reason if is_empty else f"there may be other points: {obstacle}",
-        points=some.minimizers,
-        variables=K.variables,
-        complete=is_empty,
-        exact=is_empty,
-        certificate=some.certificate if is_empty else None,
-        violation=some.violation,
-        steps=some.steps,
+        status="complete" if is_complete else "undecided",
+        reason="exact elimination leaves no other real point" if is_complete else doubts[-1],
+        points=rewritten.given.coordinates.packed(in_order),
+        variables=rewritten.given.variables,
+        complete=is_complete,
+        exact=is_complete,
+        violation=rewritten.violation(points),
     )
 
 
-def _listed(boxes: Sequence[Box], rewritten: RewrittenSet) -> RootsResult:
-    """Take the points of the polynomial set back, less those that floats would misstate."""
-    lifting, doubt = rewritten.lifting, ""
+def _user_points(boxes: Sequence[Box], rewritten: RewrittenSet) -> tuple[Floats, list[str]]:
+    """Round the boxes to points in the user's variables; also say why any point is left out."""
+    lifting = rewritten.lifting
+    doubts = []
     if boxes and not lifting.lists_all:
-        doubt = "an angle has too many turns to list"
+        doubts.append("an angle has too many turns to list")
     rows = []
     for box in boxes:
         row = [0.0 if low <= 0 <= high else nearest(low) for low, high in box]
         if not np.isfinite(row).all():
-            doubt = "a coordinate of a point is too large for a float"
-        elif any(not box[i][0] <= rational(row[i]) <= box[i][1] for i in lifting.integers):
-            doubt = "an integer of a point has more digits than a float"
+            doubts.append("a coordinate of a point is too large for a float")
+        elif not all(_holds(box, i, row[i]) for i in lifting.integers):
+            doubts.append("an integer of a point has more digits than a float")
         else:
             rows.append(row)
     points = rewritten.all_points(np.array(rows).reshape(len(rows), len(lifting.names)))
     is_sure = np.array([rewritten.is_within_range(point) for point in points], dtype=bool)
     if not is_sure.all():
-        doubt = "rounding leaves open on which side of an angle's bound a point lies"
-    points = points[is_sure]
+        doubts.append("rounding leaves open on which side of an angle's bound a point lies")
+    return points[is_sure], doubts
+
+
+def _holds(box: Box, i: int, value: float) -> bool:
+    low, high = box[i]
+    return low <= rational(value) <= high
+
+
+def _some_roots(K: SemialgebraicSet, settings: Settings, obstacle: str) -> RootsResult:
+    """Look for points as the minimizers of zero, in the time that is left."""
+    with budgeted(settings):
+        found = minimize(
+            0,
+            K,
+            solver=settings.solver,
+            max_order=settings.max_order,
+            time_limit=clock.remaining(),
+            seed=settings.seed,
+            memory_limit=settings.memory_limit,
+        )
+    is_empty = found.status is Status.INFEASIBLE
     return RootsResult(
-        status="undecided" if doubt else "complete",
-        reason=doubt or "exact elimination leaves no other real point",
-        points=rewritten.given.coordinates.packed(points[np.lexsort(points.T[::-1])]),
-        variables=rewritten.given.variables,
-        complete=not doubt,
-        exact=not doubt,
-        violation=rewritten.violation(points),
+        status="complete" if is_empty else "undecided",
+        reason=found.reason if is_empty else f"there may be other points: {obstacle}",
+        points=found.minimizers,
+        variables=K.variables,
+        complete=is_empty,
+        exact=is_empty,
+        certificate=found.certificate if is_empty else None,
+        violation=found.violation,
+        steps=found.steps,
     )

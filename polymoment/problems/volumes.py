@@ -1,39 +1,36 @@
-"""The volume of a set, from both sides (after Henrion, Lasserre and Savorgnan)."""
+"""The volume of a set, bounded from both sides.
+
+A relaxation of the moment problem in volume_problems.py bounds a volume from above. The same bound
+for the rest of the box, taken from the volume of the box, is a bound from below.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import sympy
 
 from polymoment import clock
 from polymoment.algebra.constants import sign_of
-from polymoment.algebra.polynomial import UNIT, Polynomial
-from polymoment.algebra.rationals import Infinity
-from polymoment.algebra.region import Region
-from polymoment.algebra.symbolic import brief, constant, numeric
+from polymoment.algebra.symbolic import numeric
 from polymoment.assembly.memory import MEMORY_LIMIT
-from polymoment.clock import interruptible
-from polymoment.errors import InputError
-from polymoment.model.known import lebesgue
-from polymoment.model.presolving import proved_box
 from polymoment.model.reader import Reader
-from polymoment.model.rewritten import RewrittenSet
-from polymoment.model.sets import SemialgebraicSet, described, require_set
-from polymoment.model.unknowns import Measure
-from polymoment.problems.cells import Cell, cells
+from polymoment.model.sets import SemialgebraicSet, require_set
+from polymoment.problems.cells import cells
 from polymoment.problems.generalised import MomentProblem
 from polymoment.problems.results import SHOWN, MomentResult, Result, Status
+from polymoment.problems.volume_problems import CutBox, read_box
 from polymoment.search.ledger import out_of_time
 from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited
 
 #: The share of the time that goes to the upper bound, which is the one that converges faster.
 UPPER_SHARE = 0.6
+#: A number is evaluated to so many digits, which leaves its float wrong by less than one step.
+EVALUATED_DIGITS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,7 +51,7 @@ class VolumeResult(Result):
     upper_bound: float = field(metadata=SHOWN)
     inside: MomentResult
     outside: MomentResult
-    _equation: Any
+    _equation: sympy.Basic | None
 
     @property
     def indicator(self) -> Any:
@@ -102,95 +99,33 @@ def volume(
     reader = Reader(require_set(K).variables)
     for p in K.domain.polynomials:
         numeric(p)  # A parameter is refused here.
-    inside = outside = MomentResult(
-        status=Status.UNDECIDED, reason=out_of_time(settings), lower_bound=0.0, upper_bound=math.inf
-    )
-    total, equation = sympy.oo, None
+    progress = _Progress()
     with suppress(TimeoutError), budgeted(settings):
-        with limited(settings), interruptible():
-            sides = _sides(K, box)
-            cutting = _Cutting(reader, sides, cells(K.domain), stokes)
-            total = cutting.uniform.mass
-            problem, equation = cutting.problem(is_inside=True)
-        inside = _solved(problem, order, settings, UPPER_SHARE)
-        with limited(settings), interruptible():
-            problem, _ = cutting.problem(is_inside=False)
-        outside = _solved(problem, order, settings, 1.0)
-    lower = 0.0
-    if outside.upper_bound < math.inf:
-        lower = max(0.0, _outward(total - sympy.Rational(outside.upper_bound), -1))
-    failed = [r.reason for r in (inside, outside) if r.status is not Status.BOUND]
-    with budgeted(settings):
-        is_late = clock.is_up()
-    if failed and is_late:
-        failed = [f"the time limit of {time_limit:g} s ran out; raise it, or lower the order"]
-    return VolumeResult(
-        status=Status.UNDECIDED if failed else Status.BOUND,
-        reason=failed[0] if failed else "both bounds are proved",
-        lower_bound=lower,
-        upper_bound=min(inside.upper_bound, _outward(total, 1)),
-        inside=inside,
-        outside=outside,
-        certificate=inside.certificate,
-        exact=not failed,
-        steps=inside.steps,
-        _equation=equation,
-    )
+        with limited(settings), clock.interruptible():
+            cut_box = CutBox(reader, read_box(K, box), cells(K.domain))
+            progress.box_volume = cut_box.uniform.mass
+            problem, progress.equation = cut_box.largest_mass(is_inside=True, stokes=stokes)
+        progress.inside = _solved(problem, order, settings, UPPER_SHARE)
+        with limited(settings), clock.interruptible():
+            problem, _ = cut_box.largest_mass(is_inside=False, stokes=stokes)
+        progress.outside = _solved(problem, order, settings, share=1.0)
+    return _result(progress, settings)
 
 
-@dataclass(frozen=True)
-class _Cutting:
-    """A box with the ``sides`` (low, high), and the cells that a set cuts it into."""
+@dataclass
+class _Progress:
+    """What a call has reached so far, since its time may run out at any stage."""
 
-    reader: Reader
-    sides: Sequence[Sequence[Any]]
-    cells: Sequence[Cell]
-    stokes: bool
-
-    def _set(self, nonnegative: Sequence[Polynomial]) -> SemialgebraicSet:
-        """The set of just these constraints, whatever signs its symbols are declared to have."""
-        region = Region(len(self.sides), tuple(((g,),) for g in nonnegative))
-        return described(self.reader.variables, region)
-
-    def _walls(self, i: int) -> tuple[Polynomial, Polynomial]:
-        (low, high), x = self.sides[i], Polynomial.monomial((i,))
-        return x - constant(low), constant(high) - x
-
-    @cached_property
-    def _box(self) -> list[Polynomial]:
-        return [lower * upper for lower, upper in map(self._walls, range(len(self.sides)))]
-
-    @cached_property
-    def uniform(self) -> Any:
-        """Lebesgue's measure on the box."""
-        return lebesgue(self._set(self._box))
-
-    def problem(self, is_inside: bool) -> tuple[MomentProblem, Any]:
-        """State the largest mass on the cells inside or outside; also return its main equation."""
-        own = [cell.sides for cell in self.cells if cell.is_inside == is_inside]
-        parts = [Measure(self._set([*sides, *self._box]), "part") for sides in own]
-        equations = [sympy.Eq(sum(parts, Measure(self._set(self._box), "rest")), self.uniform)]
-        for mu, sides in zip(parts, own) if self.stokes else ():
-            equations += self._stokes(mu, sides)
-        mass = sum(mu.mass for mu in parts)
-        return MomentProblem(maximize=mass, subject_to=equations), equations[0]
-
-    def _stokes(self, mu: Measure, cell: list[Polynomial]) -> Iterator[Any]:
-        """On each axis, d(w v)/dx integrates to zero if w vanishes where a line leaves the cell."""
-        for i, (least, most) in enumerate(_proved_box(self._set(cell))):
-            (low, high), (lower_wall, upper_wall) = self.sides[i], self._walls(i)
-            factors = [g for g in cell if i in g.variables]
-            if sign_of(low - least) > 0:
-                factors.append(lower_wall)
-            if sign_of(most - high) > 0:
-                factors.append(upper_wall)
-            w = self.reader.write(Polynomial(math.prod(factors, start=UNIT).terms))
-            yield sympy.Eq(w * mu.diff(self.reader.variables[i]), 0)
+    box_volume: sympy.Expr = sympy.oo
+    equation: sympy.Basic | None = None
+    inside: MomentResult | None = None
+    outside: MomentResult | None = None
 
 
 def _solved(
     problem: MomentProblem, order: int | None, settings: Settings, share: float
 ) -> MomentResult:
+    """Solve a problem in a share of the time that is left."""
     return problem.solve(
         order=order,
         solver=settings.solver,
@@ -201,40 +136,52 @@ def _solved(
     )
 
 
-def _outward(value: Any, side: int) -> float:
-    """Round a real number down (side -1) or up (side 1)."""
-    near = float(value.evalf(30))
-    if math.isinf(near) or side * sign_of(sympy.Rational(near) - value) >= 0:
+def _result(progress: _Progress, settings: Settings) -> VolumeResult:
+    inside = progress.inside or _unsolved(settings)
+    outside = progress.outside or _unsolved(settings)
+    upper = min(inside.upper_bound, float_above(progress.box_volume))
+    lower = 0.0
+    if outside.upper_bound < math.inf:
+        difference = progress.box_volume - sympy.Rational(outside.upper_bound)
+        lower = max(0.0, -float_above(-difference))
+    failures = [part.reason for part in (inside, outside) if part.status is not Status.BOUND]
+    with budgeted(settings):
+        is_late = clock.is_up()
+    if not failures:
+        reason = "both bounds are proved"
+    elif is_late:
+        seconds = settings.time_limit
+        reason = f"the time limit of {seconds:g} s ran out; raise it, or lower the order"
+    else:
+        reason = failures[0]
+    return VolumeResult(
+        status=Status.UNDECIDED if failures else Status.BOUND,
+        reason=reason,
+        lower_bound=lower,
+        upper_bound=upper,
+        inside=inside,
+        outside=outside,
+        certificate=inside.certificate,
+        exact=not failures,
+        steps=inside.steps,
+        _equation=progress.equation,
+    )
+
+
+def _unsolved(settings: Settings) -> MomentResult:
+    """Return the result of a largest mass that there was no time to solve for."""
+    return MomentResult(
+        status=Status.UNDECIDED, reason=out_of_time(settings), lower_bound=0.0, upper_bound=math.inf
+    )
+
+
+def float_above(value: sympy.Expr) -> float:
+    """Round a real number up to a float.
+
+    >>> float_above(sympy.pi) > math.pi, float_above(sympy.Rational(1, 2))
+    (True, 0.5)
+    """
+    near = float(value.evalf(EVALUATED_DIGITS))
+    if math.isinf(near) or sign_of(sympy.Rational(near) - value) >= 0:
         return near
-    return math.nextafter(near, side * math.inf)
-
-
-def _proved_box(K: SemialgebraicSet) -> list[list[Any]]:
-    """The bounds on each variable that the judge accepts."""
-
-    def written(end: Any) -> Any:
-        return end.sign * sympy.oo if isinstance(end, Infinity) else sympy.Rational(end)
-
-    box = proved_box(RewrittenSet.of(K).lifting.stated)
-    return [list(map(written, ends)) for ends in box[: len(K.variables)]]
-
-
-def _sides(K: SemialgebraicSet, box: Any) -> list[list[Any]]:
-    reader = Reader(K.variables)
-    if box is None:
-        found = _proved_box(K)
-        if all((high - low).is_positive for low, high in found):
-            return found
-        raise InputError("the constraints imply no bounded box with an interior; give box=")
-    try:
-        ends = [(reader.read(low), reader.read(high)) for low, high in box]
-    except (TypeError, ValueError):
-        ends = []
-    sides = [[sympy.sympify(p(())) for p in pair if not p.degree] for pair in ends]
-    if len(sides) != len(K.variables) or not all(
-        len(pair) == 2 and sign_of(pair[1] - pair[0]) > 0 for pair in sides
-    ):
-        raise InputError(
-            f"box must list {len(K.variables)} pairs of finite numbers low < high, not {brief(box)}"
-        )
-    return sides
+    return math.nextafter(near, math.inf)

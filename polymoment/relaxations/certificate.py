@@ -53,6 +53,8 @@ CHECK_SECONDS = 4.0
 BYTES_PER_SECOND = 100_000
 
 TimeLimit = float | Literal["auto"] | None
+#: Solves a problem again, for a proof that is one identity for each measure.
+SolveForIdentity = Callable[[], "Certificate | None"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,8 +74,7 @@ class Certificate(BaseCertificate):
     _measures: Sequence[Measure] = ()
     #: The solved relaxation that gave the bound, if a single one did.
     _source: tuple[Solved, Claim] | None = None
-    #: Solves the problem again, for a proof that is one identity for each measure.
-    _solve_for_identity: Callable[[], Certificate | None] | None = None
+    _solve_for_identity: SolveForIdentity | None = None
     #: How the proof's problem follows from the statement; None in a file of version 1.
     _derivation: Derivation | None = None
     _is_exact: bool = False
@@ -316,7 +317,7 @@ def certificate_of(
     proof: st.Proof,
     model: Model,
     source: tuple[Solved, Claim] | None,
-    solve_for_identity: Callable[[], Certificate | None] | None = None,
+    solve_for_identity: SolveForIdentity | None = None,
 ) -> Certificate:
     """Wrap a proof about a model of measures."""
     return Certificate(proof, model.measures, source, solve_for_identity, model.derivation)
