@@ -1,18 +1,25 @@
-"""Measures and moment cones inside a user's own ``picos.Problem`` or ``SOSProblem``."""
+"""Measures and moment cones inside a user's own ``picos.Problem`` or ``SOSProblem``.
+
+We assemble the relaxation of "any measure on K" as usual, with no objective. That gives a vector z
+of free unknowns, semidefinite blocks that are affine in z, and each integral as an affine function
+of z. The blocks become constraints of the user's problem, and the integrals become its expressions.
+The user's solver does the rest, so nothing that comes from here is proved.
+"""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import picos
+from picos.constraints import Constraint
 from scipy import sparse
 
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import Block, MapBuilder
+from polymoment.algebra.maps import Block, Column, MapBuilder
 from polymoment.algebra.monomials import Monomial, graded
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.program import Program
@@ -36,28 +43,46 @@ NOISE = 1e-7
 #: PICOS asks its solvers for more digits than monomials leave from this order on, and CVXOPT then
 #: iterates until it divides by zero.
 ORTHOGONAL_ORDER = 3
-_names = itertools.count(1)
+#: Numbers the variables that we add, since PICOS wants their names distinct.
+_numbers = itertools.count(1)
 
 
-def _cone(
-    problem: Any,
+class _Cone(NamedTuple):
+    """A relaxation of the measures on a set, and the frame that its moments are in."""
+
+    built: Assembled
+    frame: Frame
+
+    @property
+    def integrals(self) -> sparse.csr_array:
+        """The integrals that were asked for, each as a row to multiply (1, z) by."""
+        return sparse.csr_array(self.built.observed @ self.built.lift)
+
+
+def _relax(
     K: SemialgebraicSet,
-    polynomials: Sequence[Polynomial] | None,
+    integrands: Sequence[Polynomial] | None,
     order: int | None,
     rescale: bool,
     memory_limit: float,
-) -> tuple[Assembled, Frame]:
+) -> _Cone:
     """Relax the measures on K, of which the given integrals, or else all, will be used."""
-    if not isinstance(problem, picos.Problem):
-        raise InputError(f"expected a picos.Problem or an SOSProblem, not {type(problem).__name__}")
-    program = Program((K.core.symbolic,), {}, observed=tuple({0: p} for p in polynomials or ()))
-    model = Model((Measure(K),), (), program)
-    options = checked_options(model, order, "dense", False, polynomials is not None, memory_limit)
+    observed = tuple({0: p} for p in integrands or ())
+    model = Model((Measure(K),), (), Program((K.core.symbolic,), {}, observed=observed))
+    may_drop_moments = integrands is not None
+    options = checked_options(
+        model, order, "dense", products=False, reduce=may_drop_moments, memory_limit=memory_limit
+    )
     if options.order >= ORTHOGONAL_ORDER:
         options = replace(options, basis="orthogonal")
     frame = Frame.fitting(K.core.region, []) if rescale else Frame.identity(len(K.variables))
     frame = frame.solving(K.core.region)
-    return assemble(model.program.in_frames([frame]), options), frame
+    return _Cone(assemble(model.program.in_frames([frame]), options), frame)
+
+
+def _require_problem(problem: object) -> None:
+    if not isinstance(problem, picos.Problem):
+        raise InputError(f"expected a picos.Problem or an SOSProblem, not {type(problem).__name__}")
 
 
 class PicosMoments(Moments):
@@ -71,49 +96,54 @@ class PicosMoments(Moments):
         The PICOS constraints that were added.
     """
 
-    def __init__(
-        self,
-        problem: Any,
-        K: SemialgebraicSet,
-        order: int | None,
-        rescale: bool,
-        memory_limit: float,
-    ) -> None:
+    def __init__(self, problem: picos.Problem, K: SemialgebraicSet, cone: _Cone) -> None:
         super().__init__(K.variables)
         self._set = K
+        self._built = cone.built
+        self._frame = cone.frame
+        #: The monomials whose moments have gone into the user's expressions.
         self._used: set[Monomial] = set()
-        self._assembled, self._frame = _cone(problem, K, None, order, rescale, memory_limit)
-        self._z, self.constraints = add_blocks(
-            problem, self._assembled.sdp, f"moments{next(_names)}"
-        )
+        self._z, self.constraints = add_blocks(problem, cone.built.sdp, f"moments{next(_numbers)}")
 
     def _render(self, block: Block) -> Any:
-        builder, built = MapBuilder(symbolic=True), self._assembled
+        """Return a matrix of integrals as a PICOS expression in z."""
+        builder = MapBuilder(symbolic=True)
         labels = builder.add_block(numeric_block(block))
-        columns, rows, place, values = builder.triplets()
-        parts: list[list[Polynomial]] = [[] for _ in range(builder.height)]
-        for row, j, c in zip(rows.tolist(), place.tolist(), values):
-            parts[row].append(Polynomial({columns[j][1]: c}))
-        for _, monomial in columns[1:]:
-            if len(monomial) > 2 * built.options.order:
-                raise InputError(
-                    f"the moment of {self._reader.monomial(monomial)} is past the degree "
-                    f"{2 * built.options.order} of this measure; raise its order"
-                )
-        images = sparse.lil_array((len(parts), len(built.columns)))
-        for row, p in enumerate(map(Polynomial.sum, parts)):  # Exact, so that nothing cancels.
-            for m, c in built.bases[0].expand(self._frame.to_local(p)).items():
-                images[row, built.place[0, m]] = float(c)
-        self._used.update(monomial for _, monomial in columns[1:])
-        entries = sparse.csr_array(images.tocsr() @ built.lift)[labels.ravel()]
+        integrands = _integrands(builder)
+        monomials = {monomial for p in integrands for monomial in p.terms}
+        self._require_known(monomials)
+        self._used |= monomials
+        entries = self._integrals(integrands)[labels.ravel()]
         return affine(entries, self._z).reshaped(labels.shape)
+
+    def _require_known(self, monomials: set[Monomial]) -> None:
+        degree = 2 * self._built.options.order
+        too_high = [monomial for monomial in monomials if len(monomial) > degree]
+        if too_high:
+            first = self._reader.monomial(min(too_high, key=graded))
+            raise InputError(
+                f"the moment of {first} is past the degree {degree} of this measure; "
+                "raise its order"
+            )
+
+    def _integrals(self, integrands: Sequence[Polynomial]) -> sparse.csr_array:
+        """Write the integral of each polynomial as a row to multiply (1, z) by."""
+        built = self._built
+        [basis] = built.bases
+        rows = sparse.lil_array((len(integrands), len(built.columns)))
+        for row, p in enumerate(integrands):
+            # The change of frame and of basis is exact, so that no digits cancel.
+            for word, coefficient in basis.expand(self._frame.to_local(p)).items():
+                rows[row, built.place[Column(0, word)]] = float(coefficient)
+        return sparse.csr_array(rows.tocsr() @ built.lift)
 
     def value(self) -> MomentSequence:
         """Return the moments after the problem is solved."""
         if self._z is not None and self._z.value is None:
             raise InputError("the problem has not been solved yet")
-        y = self._assembled.lift @ np.append(1.0, [] if self._z is None else self._z.np)
-        return computed(tables(self._assembled, y)[0], self._frame, self.variables)
+        z = [] if self._z is None else self._z.np
+        [table] = tables(self._built, self._built.lift @ np.append(1.0, z))
+        return computed(table, self._frame, self.variables)
 
     def find_measure(self, **options: Any) -> MeasureResult:
         """After solving, look for atoms with the solution's value of each moment that was used.
@@ -122,18 +152,27 @@ class PicosMoments(Moments):
         The options are those of :func:`find_measure`; ``noise`` is by default a solver's accuracy.
         """
         solved = self.value()
-        used = map(self._reader.monomial, sorted(self._used or {()}, key=graded))
-        options.setdefault(
-            "noise",
-            NOISE
-            * abs(solved[1])
-            * min(self._frame.floats[1].min(), 1.0) ** (2 * self._assembled.options.order),
-        )
-        return find_measure({m: solved[m] for m in used}, self._set, **options)
+        used = sorted(self._used, key=graded) if self._used else [()]
+        values = {monomial: solved[monomial] for monomial in map(self._reader.monomial, used)}
+        # In a frame that is smaller than one, the highest moments are small, and so is their error.
+        _, scales = self._frame.floats
+        least_moment = min(scales.min(), 1.0) ** (2 * self._built.options.order)
+        mass = abs(solved[1])
+        options.setdefault("noise", NOISE * mass * least_moment)
+        return find_measure(values, self._set, **options)
+
+
+def _integrands(builder: MapBuilder) -> list[Polynomial]:
+    """Return for each row of a builder the polynomial whose integral it is."""
+    triplets = builder.triplets()
+    terms: list[list[Polynomial]] = [[] for _ in range(builder.height)]
+    for row, place, value in zip(triplets.rows.tolist(), triplets.places.tolist(), triplets.values):
+        terms[row].append(Polynomial({triplets.columns[place].word: value}))
+    return [Polynomial.sum(row_terms) for row_terms in terms]
 
 
 def add_measure(
-    problem: Any,
+    problem: picos.Problem,
     K: SemialgebraicSet,
     order: int,
     *,
@@ -156,17 +195,99 @@ def add_measure(
         Whether the variables are scaled to K's bounding box inside. Turn it off if the measure
         will fill only a small part of K.
     """
-    moments = PicosMoments(problem, require_set(K), order, rescale, memory_limit)
+    require_set(K)
+    _require_problem(problem)
+    moments = PicosMoments(problem, K, _relax(K, None, order, rescale, memory_limit))
     if mass is not None:
-        moments.constraints.append(
-            problem.add_constraint(moments.riesz(1) == _picos(problem, mass))
-        )
+        has_mass = moments.riesz(1) == _for_picos(problem, mass)
+        moments.constraints.append(problem.add_constraint(has_mass))
     return moments
 
 
-def _picos(problem: Any, value: Any) -> Any:
-    """Let sympy expressions stand for an ``SOSProblem``'s decision variables."""
-    if not hasattr(value, "free_symbols"):
+def add_moment_constraint(
+    problem: picos.Problem,
+    K: SemialgebraicSet,
+    polynomials: Iterable[Any],
+    values: Any,
+    order: int | None = None,
+    *,
+    rescale: bool = True,
+    memory_limit: float = MEMORY_LIMIT,
+) -> list[Constraint]:
+    """Require that some measure on K integrates the polynomials to the given affine values.
+
+    This is an outer approximation. Unlike :func:`add_measure` it knows which integrals matter,
+    and so can use sign symmetry and the Newton polytope. Returns the constraints added.
+    """
+    K, integrands = _polynomial_form(K, polynomials)
+    _require_problem(problem)
+    cone = _relax(K, integrands, order, rescale, memory_limit)
+    column = _column(problem, values, len(integrands))
+    z, constraints = add_blocks(problem, cone.built.sdp, f"moments{next(_numbers)}")
+    constraints.append(problem.add_constraint(affine(cone.integrals, z) == column))
+    return constraints
+
+
+def add_nonnegativity(
+    problem: picos.Problem,
+    K: SemialgebraicSet,
+    polynomials: Iterable[Any],
+    coefficients: Any,
+    order: int | None = None,
+    *,
+    rescale: bool = True,
+    memory_limit: float = MEMORY_LIMIT,
+) -> list[Constraint]:
+    """Require that a combination of polynomials, with affine coefficients, is nonnegative on K.
+
+    This is the dual of :func:`add_moment_constraint`, and an inner approximation: it asks for
+    a Putinar identity. Returns the constraints added.
+    """
+    K, integrands = _polynomial_form(K, polynomials)
+    _require_problem(problem)
+    cone = _relax(K, integrands, order, rescale, memory_limit)
+    sdp = cone.built.sdp
+    number = next(_numbers)
+    if sdp.variables == 0:
+        return []
+    # The identity says that the combination's integral is the sum of <Gram matrix, block> for
+    # every z. The measures form a cone, so column 0, which holds constants, is zero on both sides.
+    column = _column(problem, coefficients, len(integrands))
+    terms = [-constant(cone.integrals[:, 1:].T) * column]
+    constraints = []
+    for k, (start, labels) in enumerate(zip(sdp.starts, sdp.labels)):
+        gram = picos.SymmetricVariable(f"gram{number}_{k}", len(labels))
+        constraints.append(problem.add_constraint(gram >> 0 if len(labels) > 1 else gram >= 0))
+        entries = sdp.rows[start + labels.ravel()]
+        terms.append(constant(entries[:, 1:].T) * gram.vec)
+    constraints.append(problem.add_constraint(picos.sum(terms) == 0))
+    return constraints
+
+
+def _polynomial_form(
+    K: SemialgebraicSet, expressions: Iterable[object]
+) -> tuple[SemialgebraicSet, list[Polynomial]]:
+    """Rewrite a set and some functions on it as a polynomial set and polynomials."""
+    domain, functions = read_real(K, list(expressions))
+    rewritten = RewrittenSet.of(K, domain).with_gaps()
+    region = rewritten.set.core.region.with_intervals()
+    polynomials = [numeric(rewritten.lifting.polynomial(f)) for f in functions]
+    return described(rewritten.set.variables, region), polynomials
+
+
+def _column(problem: picos.Problem, values: Any, count: int) -> picos.expressions.Expression:
+    """Return a PICOS expression or a list of values as a column with one entry a polynomial."""
+    if not isinstance(values, picos.expressions.Expression):
+        values = picos.block([[_for_picos(problem, value)] for value in values])
+    if len(values) != count:
+        raise InputError(f"there are {count} polynomials but {len(values)} values")
+    return values.vec
+
+
+def _for_picos(problem: picos.Problem, value: Any) -> Any:
+    """Translate a sympy expression, whose symbols stand for an ``SOSProblem``'s variables."""
+    is_sympy = hasattr(value, "free_symbols")
+    if not is_sympy:
         return value
     if not value.free_symbols:
         if not value.is_extended_real:
@@ -175,73 +296,3 @@ def _picos(problem: Any, value: Any) -> Any:
     if not hasattr(problem, "sp_to_picos"):
         raise InputError(f"{value} holds sympy symbols, which only an SOSProblem has variables for")
     return problem.sp_to_picos(value.expand())
-
-
-def _read(
-    K: SemialgebraicSet, expressions: Iterable[Any]
-) -> tuple[SemialgebraicSet, list[Polynomial]]:
-    domain, polynomials = read_real(K, list(expressions))
-    rewritten = RewrittenSet.of(K, domain).with_gaps()
-    K = described(rewritten.set.variables, rewritten.set.core.region.with_intervals())
-    return K, [numeric(rewritten.lifting.polynomial(p)) for p in polynomials]
-
-
-def _column(problem: Any, values: Any, count: int) -> Any:
-    if not isinstance(values, picos.expressions.Expression):
-        values = picos.block([[_picos(problem, v)] for v in values])
-    if len(values) != count:
-        raise InputError(f"there are {count} polynomials but {len(values)} values")
-    return values.vec
-
-
-def add_moment_constraint(
-    problem: Any,
-    K: SemialgebraicSet,
-    polynomials: Iterable[Any],
-    values: Any,
-    order: int | None = None,
-    *,
-    rescale: bool = True,
-    memory_limit: float = MEMORY_LIMIT,
-) -> list[Any]:
-    """Require that some measure on K integrates the polynomials to the given affine values.
-
-    This is an outer approximation. Unlike :func:`add_measure` it knows which integrals matter,
-    and so can use sign symmetry and the Newton polytope. Returns the constraints added.
-    """
-    K, integrands = _read(K, polynomials)
-    built, _ = _cone(problem, K, integrands, order, rescale, memory_limit)
-    column = _column(problem, values, len(integrands))
-    z, constraints = add_blocks(problem, built.sdp, f"moments{next(_names)}")
-    integrals = affine(sparse.csr_array(built.observed @ built.lift), z)
-    return [*constraints, problem.add_constraint(integrals == column)]
-
-
-def add_nonnegativity(
-    problem: Any,
-    K: SemialgebraicSet,
-    polynomials: Iterable[Any],
-    coefficients: Any,
-    order: int | None = None,
-    *,
-    rescale: bool = True,
-    memory_limit: float = MEMORY_LIMIT,
-) -> list[Any]:
-    """Require that a combination of polynomials, with affine coefficients, is nonnegative on K.
-
-    This is the dual of :func:`add_moment_constraint`, and an inner approximation: it asks for
-    a Putinar identity. Returns the constraints added.
-    """
-    K, integrands = _read(K, polynomials)
-    built, _ = _cone(problem, K, integrands, order, rescale, memory_limit)
-    sdp, number = built.sdp, next(_names)
-    if not sdp.variables:
-        return []
-    integrals = sparse.csr_array(built.observed @ built.lift)[:, 1:]
-    parts = [-constant(integrals.T) * _column(problem, coefficients, len(integrands))]
-    constraints = []
-    for k, (start, table) in enumerate(zip(sdp.starts, sdp.labels)):
-        gram = picos.SymmetricVariable(f"gram{number}_{k}", len(table))
-        constraints.append(problem.add_constraint(gram >> 0 if len(table) > 1 else gram >= 0))
-        parts.append(constant(sdp.rows[start + table.ravel()][:, 1:].T) * gram.vec)
-    return [*constraints, problem.add_constraint(picos.sum(parts) == 0)]
