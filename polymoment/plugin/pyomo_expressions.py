@@ -15,7 +15,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from polymoment.algebra.polynomial import Origin, Polynomial
-from polymoment.algebra.rationals import rational
+from polymoment.algebra.rationals import Rational, rational
 from polymoment.errors import InputError, InputWarning
 from polymoment.files.problems import reals
 from polymoment.files.problems.arithmetic import Arithmetic, check_variables, constant_of
@@ -178,7 +178,7 @@ class Expander:
 def _constant(value: Any) -> Polynomial:
     """Read a number exactly. A float counts as the decimal that it prints as."""
     if isinstance(value, numbers.Rational):
-        return Polynomial.constant(rational(value))
+        return Polynomial.constant(Rational(int(value.numerator), int(value.denominator)))
     if not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise InputError(f"the value {quote(value)} is not a finite real number")
     exact = rational(Decimal(repr(float(value))))
