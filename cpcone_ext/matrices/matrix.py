@@ -70,7 +70,7 @@ def _check_asymmetry(
     else:
         from_arithmetic = min(ROUNDING_ULPS * entries.precision, MAX_ROUNDING_ASYMMETRY)
         from_printing = 2 * rounding  # The two may have been rounded in opposite directions.
-        slack = max(from_arithmetic, from_printing)
+        slack = from_arithmetic + from_printing
         is_wrong = np.abs(entries.values - entries.values.T) > slack * scales
     if is_wrong.any():
         i, j = first_place(is_wrong)
