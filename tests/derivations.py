@@ -9,7 +9,8 @@ from flint import fmpq
 
 from polymoment.algebra.rationals import Rational
 from polymoment.algebra.symbolic import tidied
-from polymoment.judge.derivation.derivation import Derivation, cover
+from polymoment.judge.derivation.derivation import Derivation
+from polymoment.judge.derivation.programs import cover
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials import verify
 from polymoment.judge.rules import require

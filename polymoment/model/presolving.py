@@ -8,7 +8,7 @@ from functools import partial
 from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.integers import has_few_values
 from polymoment.algebra.polynomial import Origin
-from polymoment.algebra.rationals import INF, Rational
+from polymoment.algebra.rationals import Rational
 from polymoment.algebra.symbolic import numeric, parameters
 from polymoment.certify.narrowing import Chain, narrow
 from polymoment.judge.derivation.lifting import Lifting
@@ -20,7 +20,7 @@ from polymoment.judge.derivation.presolve import (
     Listing,
     Rule,
     branch_sets,
-    unlisted_integers,
+    unlisted_ranges,
 )
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import Interval
@@ -72,8 +72,8 @@ def listing(lifting: Lifting) -> Listing | None:
     if not lifting.domain.integers or parameters(lifting.region.polynomials):
         return None
     chain = narrowed(lifting.stated)
-    ranges = (chain.case.box[i] for i in unlisted_integers(lifting))
-    if any(-INF < low <= high < INF and has_few_values(low, high) for low, high in ranges):
+    ranges = unlisted_ranges(lifting, chain.case.box)
+    if any(has_few_values(own.first, own.last) for own in ranges):
         return Listing(chain.steps)
     return None
 
@@ -82,12 +82,12 @@ def gaps(lifting: Lifting) -> Gaps | None:
     """State the gaps of the integers that no equality lists, the narrowest first."""
     if not lifting.domain.integers or parameters(lifting.region.polynomials):
         return None
-    box, ranges, left = proved_box(lifting.stated), [], MAX_GAPS
-    for i in sorted(unlisted_integers(lifting), key=lambda i: box[i][1] + -box[i][0]):
-        low, high = box[i]
-        if 0 < high + -low <= left:
-            ranges.append((i, int(low), int(high)))
-            left -= int(high - low)
+    ranges = []
+    left = MAX_GAPS
+    for own in sorted(unlisted_ranges(lifting, proved_box(lifting.stated)), key=lambda r: r.gaps):
+        if 0 < own.gaps <= left:
+            ranges.append(own)
+            left -= own.gaps
     return Gaps(ranges) if ranges else None
 
 

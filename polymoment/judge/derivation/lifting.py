@@ -1,11 +1,16 @@
-"""The polynomial set that stands for a domain, and the way back from its points."""
+"""The *lifting* of a domain: the polynomial set that stands for it, and the way back.
+
+``definitions.lift`` builds it. Its first variables are the domain's own, except that an angle has
+given its place to its cosine. Then come the angles' sines, and then the variables for terms and for
+the branches of unions. A *place* is the number of one of these variables.
+"""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,14 +35,18 @@ Meaning = int | Branch
 
 @dataclass(frozen=True)
 class Lifting:
-    """A polynomial set whose first variables are a domain's, but for the angles among them.
+    """A polynomial set whose points stand for those of a domain.
 
     Attributes
     ----------
+    names, region, integers
+        The set: the names of its variables, its constraints, and the places that are whole.
     images
-        The polynomial that stands for each term of the objective or the integrands.
+        By letter, the polynomial that stands for each term of the objective or the integrands.
     meanings
-        By place, for the new variables that are no angle's cosine or sine.
+        By place, what each new variable stands for, unless it is an angle's cosine or sine.
+    angles
+        The angles, by their places.
     unions
         For each union that always holds, the places of the variables that choose its branch.
     """
@@ -59,38 +68,61 @@ class Lifting:
     @property
     def own_places(self) -> list[int]:
         """The places of the variables that tell the domain's points apart."""
-        return [*range(self.domain.n), *(angle.sine for angle in self.angles.values())]
+        sines = (angle.sine for angle in self.angles.values())
+        return [*range(self.domain.n), *sines]
 
     @cached_property
     def stated(self) -> st.Set:
-        """The set as the judge sees it."""
+        """The set as the verifier sees it."""
         return Stater().set(self.names, self.region, self.integers)
 
     def polynomial(self, p: Polynomial) -> Polynomial:
         """Write the objective or an integrand in the set's variables."""
         refuse_angles(p, self.domain, self.angles)
-        return p if self.domain.is_plain(p) else p.substituted(self.images)
+        if self.domain.is_plain(p):
+            return p
+        return p.substituted(self.images)
+
+    def with_inequalities(self, added: Iterable[Polynomial]) -> Lifting:
+        """Return the lifting with some inequalities g >= 0 after its own."""
+        matrices = tuple(((g,),) for g in added)
+        region = replace(self.region, inequalities=(*self.region.inequalities, *matrices))
+        return replace(self, region=region)
+
+    def with_equalities(self, equalities: Iterable[Polynomial]) -> Lifting:
+        """Return the lifting with some equalities h = 0 in place of its own."""
+        return replace(self, region=replace(self.region, equalities=tuple(equalities)))
 
     @property
     def lists_all(self) -> bool:
-        """Whether :meth:`points` misses none: no angle has a range of very many turns."""
-        return math.prod(max(angle.turns, 1) for angle in self.angles.values()) <= MAX_TURNS
+        """Whether :meth:`points` misses none, as it does if the angles make very many turns."""
+        combinations = math.prod(max(angle.turns, 1) for angle in self.angles.values())
+        return combinations <= MAX_TURNS
 
     def points(self, lifted: Sequence[float]) -> list[tuple[float, ...]]:
-        """List the domain's points that a point stands for. Only an angle has several values."""
-        choices = [[value] for value in lifted[: self.domain.n]]
-        for i, angle in self.angles.items():
-            values = angle.values(lifted[i], lifted[angle.sine])
-            choices[i] = values if self.lists_all else values[:1]
-        for i in self.domain.whole - self.angles.keys():
-            choices[i] = [float(round(lifted[i]))]
+        """Take the way back: list the domain's points that a point of the set stands for."""
+        choices = [self._values(i, lifted) for i in range(self.domain.n)]
         return list(itertools.product(*choices))
+
+    def _values(self, i: int, lifted: Sequence[float]) -> list[float]:
+        """List the values of one of the domain's variables. Only an angle can have several."""
+        if i in self.angles:
+            angle = self.angles[i]
+            values = angle.values(lifted[i], lifted[angle.sine])
+            return values if self.lists_all else values[:1]
+        if i in self.domain.whole:
+            return [float(round(lifted[i]))]
+        return [lifted[i]]
 
 
 def refuse_angles(p: Polynomial, domain: Domain, angles: Mapping[int, Angle]) -> None:
-    """Raise an error if a polynomial holds a variable that has been replaced by its cosine."""
-    for i in sorted(p.variables & angles.keys()) if angles else ():
+    """Raise ``InputError`` if a polynomial holds a variable that its cosine has replaced."""
+    if not angles:
+        return
+    replaced = p.variables & angles.keys()
+    if replaced:
         raise InputError(
-            f"{domain.variables[i]} occurs both inside and outside of sines and cosines, which no "
-            "polynomial constraints can express; only plain bounds on an angle are allowed"
+            f"{domain.variables[min(replaced)]} occurs both inside and outside of sines and "
+            "cosines, which no polynomial constraints can express; only plain bounds on an angle "
+            "are allowed"
         )

@@ -1,17 +1,24 @@
 """The rule for an objective whose only terms are reciprocals of polynomials.
 
-It is written as p / q, and needs no new variable. The two are equal wherever q is not zero, and
-that is exactly where the objective is defined. The judge accepts a bound on p / q only with a
-proof that q is positive on the set, and a point only if q is positive there.
+**The rule.** The objective is put over one denominator, as p / q, and needs no new variable. The
+denominator q is a product of powers of all the reciprocals' bases.
+
+**Why the optimum stays the same.** The objective equals p / q wherever q is not zero, and that is
+exactly where it is defined. The judge accepts a bound on p / q only with a proof that q is positive
+on the set, and a point only if q is positive there.
+
+**The way back** is the identity.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
+from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.symbolic import MAX_DEGREE
 from polymoment.errors import InputError
@@ -20,10 +27,13 @@ from polymoment.judge.statement.problems import OverPoints
 
 
 class Denominator(StrEnum):
-    """What is proved positive: q, -q, or q^2 for a q that has both signs but no zero."""
+    """The form of the denominator that is proved positive."""
 
+    #: q itself.
     POSITIVE = "positive"
+    #: -q.
     NEGATIVE = "negative"
+    #: q^2, for a q that has both signs on the set, but no zero.
     SQUARED = "squared"
 
 
@@ -35,43 +45,64 @@ class Quotient(NamedTuple):
     denominator: Polynomial
 
     def expanded(self, choice: Denominator) -> Quotient:
-        """Multiply both parts by 1, by -1 or by the denominator."""
+        """Return the same function, with both parts multiplied by 1, -1 or the denominator."""
         if choice is Denominator.POSITIVE:
             return self
         factor = -UNIT if choice is Denominator.NEGATIVE else self.denominator
         return Quotient(self.domain, self.numerator * factor, self.denominator * factor)
 
 
+class _Pole(NamedTuple):
+    """The base of a reciprocal, and its power in the common denominator."""
+
+    base: Polynomial
+    order: int
+
+
 def as_quotient(problem: OverPoints) -> Quotient:
-    """Return the function to minimise; its denominator is ``UNIT`` if the rule does not apply."""
-    domain, objective = problem.domain, problem.objective.scaled(problem.sign)
-    divisors = _divisors(domain)
-    if not divisors:
+    """Return the function to minimise. Its denominator is ``UNIT`` if the rule does not apply."""
+    domain = problem.domain
+    objective = problem.objective.scaled(problem.sign)
+    poles = _poles(objective, domain)
+    if not poles:
         return Quotient(domain, objective, UNIT)
-    # A reciprocal that cancels out of the objective still has its poles.
-    orders = {r: max([1, *(m.count(r) for m in objective.terms)]) for r in divisors}
-    if sum(orders[r] * e.degree for r, e in divisors.items()) > MAX_DEGREE:
+    if sum(pole.order * pole.base.degree for pole in poles.values()) > MAX_DEGREE:
         raise InputError(f"the degree of the objective's denominator exceeds {MAX_DEGREE}")
 
-    def cleared(reciprocals: tuple[int, ...]) -> Polynomial:
-        powers = (e ** (orders[r] - reciprocals.count(r)) for r, e in divisors.items())
-        return math.prod(powers, start=UNIT)
-
-    groups: dict[tuple[int, ...], list[Polynomial]] = {}
-    for word, c in objective.terms.items():
-        variables = tuple(i for i in word if i < domain.n)
-        groups.setdefault(word[len(variables) :], []).append(Polynomial({variables: c}))
-    parts = (Polynomial.sum(own) * cleared(reciprocals) for reciprocals, own in groups.items())
-    numerator = Polynomial.sum([Polynomial({}, objective.origin), *parts])
-    return Quotient(replace(domain, defined=()), numerator, cleared(()))
+    summands = [Polynomial({}, objective.origin)]  # This remembers whether a float was typed.
+    for reciprocals, factor in _by_reciprocals(objective, domain.n).items():
+        summands.append(factor * _times_denominator(reciprocals, poles))
+    numerator = Polynomial.sum(summands)
+    denominator = _times_denominator((), poles)
+    return Quotient(replace(domain, defined=()), numerator, denominator)
 
 
-def _divisors(domain: Domain) -> dict[int, Polynomial]:
-    """Return the base of each of the objective's terms, if all are reciprocals of polynomials."""
-    divisors = {}
+def _poles(objective: Polynomial, domain: Domain) -> dict[int, _Pole]:
+    """Return the objective's terms by letter if all are reciprocals of polynomials, else none."""
+    poles = {}
     for letter in domain.defined:
         term = domain.term(letter)
         if not (isinstance(term, Power) and term.exponent == -1 and domain.is_plain(term.base)):
             return {}
-        divisors[letter] = term.base
-    return divisors
+        highest_power = max((monomial.count(letter) for monomial in objective.terms), default=0)
+        # A reciprocal that cancels out of the objective still leaves it undefined at its poles.
+        poles[letter] = _Pole(term.base, max(highest_power, 1))
+    return poles
+
+
+def _by_reciprocals(objective: Polynomial, n: int) -> dict[Monomial, Polynomial]:
+    """Return the polynomial in the n variables that multiplies each product of reciprocals."""
+    groups: dict[Monomial, list[Polynomial]] = {}
+    for monomial, c in objective.terms.items():
+        variables = tuple(i for i in monomial if i < n)
+        reciprocals = tuple(i for i in monomial if i >= n)
+        groups.setdefault(reciprocals, []).append(Polynomial({variables: c}))
+    return {reciprocals: Polynomial.sum(parts) for reciprocals, parts in groups.items()}
+
+
+def _times_denominator(reciprocals: Monomial, poles: Mapping[int, _Pole]) -> Polynomial:
+    """Return a product of reciprocals times the common denominator, which is a polynomial."""
+    powers = (
+        pole.base ** (pole.order - reciprocals.count(letter)) for letter, pole in poles.items()
+    )
+    return math.prod(powers, start=UNIT)

@@ -1,4 +1,8 @@
-"""Atomic measures, checked against the statement in the user's own variables."""
+"""Atomic measures, checked against the statement in the user's own variables.
+
+The integral of a function under an atomic measure is a weighted sum of its values. Those come from
+``checking``, and are added in rationals, so that large parts may cancel without any loss.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +10,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from polymoment.algebra.maps import CONSTANT, Form
-from polymoment.algebra.rationals import ZERO, Rational
-from polymoment.judge.polynomials.arithmetic import Number
-from polymoment.judge.polynomials.points import violation
-from polymoment.judge.statement.checking import Checker, Place, Value, Verdict
+from polymoment.algebra.rationals import ONE, ZERO, Rational
+from polymoment.judge.statement.checking import Checker, Place, Value, Verdict, verdict_on
 from polymoment.judge.statement.domains import Domain
 from polymoment.judge.statement.problems import OverMeasures
 
@@ -18,36 +20,41 @@ class Atom(NamedTuple):
     """A point of a measure, and its weight."""
 
     place: Place
-    weight: Number
+    weight: Rational
 
 
 class Integrals:
-    """The forms of a moment problem, at some atomic measures and scalars.
+    """The forms of a moment problem, at given atomic measures and scalars.
 
-    Besides rounding, a form is allowed ``tol`` of the size of its parts.
+    Besides the rounding of the atoms, a form is allowed ``tol`` times the sizes of its parts.
     """
 
     def __init__(
-        self, measures: Sequence[Sequence[Atom]], scalars: Sequence[Number], tol: Number
+        self, measures: Sequence[Sequence[Atom]], scalars: Sequence[Rational], tol: Rational
     ) -> None:
-        nowhere = Checker(Domain(())).at(())
-        numbers = ([Atom(nowhere, value)] for value in scalars)
-        self._atoms = dict(enumerate([*measures, *numbers])) | {
-            CONSTANT: [Atom(nowhere, Rational(1))]
-        }
+        # A number acts as a measure with that mass on the one point of R^0.
+        only_point = Checker(Domain(variables=())).at(())
+        numbers = [[Atom(only_point, value)] for value in scalars]
+        self._atoms_by_owner = dict(enumerate([*measures, *numbers]))
+        self._atoms_by_owner[CONSTANT] = [Atom(only_point, ONE)]
         self._tol = tol
 
     def value(self, form: Form) -> Value:
-        """Evaluate a form without cancellation."""
-        value, allowed = ZERO, ZERO
+        """Evaluate a form. Raises ``Undefined`` if an integrand has no value at an atom."""
+        value = ZERO
+        allowed = ZERO
         for owner, integrand in form.items():
-            for place, weight in self._atoms[owner]:
-                found = place.value(integrand)
-                value += weight * found.value
-                allowed += abs(weight) * (self._tol * abs(found.value) + found.allowed)
+            for atom in self._atoms_by_owner[owner]:
+                found = atom.place.value(integrand)
+                value += atom.weight * found.value
+                allowed += abs(atom.weight) * (self._tol * abs(found.value) + found.allowed)
         return Value(value, allowed)
 
     def verdict(self, problem: OverMeasures) -> Verdict:
-        """Tell whether the constraints between integrals hold."""
-        worst, holds = violation(problem.equalities, problem.inequalities, self.value)
-        return Verdict(holds, worst)
+        """Tell whether the equalities and inequalities between integrals hold."""
+        equalities = map(self.value, problem.equalities)
+        inequalities = map(self._values, problem.inequalities)
+        return verdict_on(equalities, inequalities)
+
+    def _values(self, matrix: Sequence[Sequence[Form]]) -> list[list[Value]]:
+        return [list(map(self.value, row)) for row in matrix]

@@ -1,4 +1,7 @@
-"""The two kinds of statement. Every question to polymoment is one of them."""
+"""The two kinds of statement. Every question to polymoment is one of them.
+
+Certificates save both classes under their names, with their fields in order.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,10 @@ from polymoment.judge.statement.measures import Equation
 
 @dataclass(frozen=True)
 class OverPoints:
-    """Optimise a function on a domain. ``sign`` is 1 for its minimum and -1 for its maximum."""
+    """Optimise a polynomial in a domain's letters over the domain.
+
+    ``sign`` times the objective is minimised, so it is 1 for the minimum and -1 for the maximum.
+    """
 
     domain: Domain
     objective: Polynomial
@@ -22,17 +28,22 @@ class OverPoints:
 
 @dataclass(frozen=True)
 class OverMeasures:
-    """Optimise a form over one measure on each domain, and over some real scalars.
+    """Optimise a form over one nonnegative measure on each domain, and over some real scalars.
 
-    A form is a sum of integrals, as {owner: integrand}. The owner -1 holds a constant; then come
-    the measures, and then the scalars.
+    A *form* is an affine function of the unknowns, held as {owner: polynomial}. The owners 0, 1,
+    ... are first the measures, each with its integrand, and then the scalars, each with its
+    factor. The owner ``CONSTANT`` has the constant term.
 
     Attributes
     ----------
+    scalars
+        The names of the scalars.
     equalities
         Forms that must vanish.
     inequalities
-        Matrices of forms that must be positive semidefinite.
+        Symmetric matrices of forms that must be positive semidefinite.
+    equations
+        Equations between the measures themselves.
     sign
         1 for the minimum, and -1 for the maximum.
     """
@@ -48,31 +59,43 @@ class OverMeasures:
     @property
     def forms(self) -> list[Form]:
         """The objective and every form of the constraints."""
-        inside = [form for matrix in self.inequalities for row in matrix for form in row]
-        return [self.objective, *self.equalities, *inside]
+        forms = [self.objective, *self.equalities]
+        for matrix in self.inequalities:
+            for row in matrix:
+                forms += row
+        return forms
 
 
 Statement = OverPoints | OverMeasures
 
 
 def over_probabilities(problem: OverPoints) -> OverMeasures:
-    """State the same optimum as that of the function's mean under a probability measure."""
-    unit_mass = {0: UNIT, CONSTANT: -UNIT}
-    objective = {0: problem.objective}
+    """Restate the optimum of a function as that of its mean under a probability measure.
+
+    The two agree, since a mean lies between the function's extremes, and a Dirac measure has any
+    one value for its mean.
+    """
+    measure = 0
+    unit_mass = {measure: UNIT, CONSTANT: -UNIT}
+    objective = {measure: problem.objective}
     return OverMeasures([problem.domain], [], objective, [unit_mass], sign=problem.sign)
 
 
 def nearness(problem: OverMeasures) -> OverMeasures:
-    """State the least Euclidean norm t of the errors e_i in the equalities of one measure.
+    """State the least Euclidean norm of the errors e_i in the equalities of one measure.
 
-    The constraints are e_i^2 <= t t_i and sum t_i <= t, for the scalars t, t_1, t_2, ...
+    The scalars are a distance t, which is minimised, and a share t_i for each error. The matrix
+    [[t, e_i], [e_i, t_i]] is semidefinite just if e_i^2 <= t t_i with t, t_i >= 0. Shares with
+    that property and with sum t_i <= t exist just if sum e_i^2 <= t^2.
     """
-    distance: Form = {1: UNIT}
-    shares = range(2, 2 + len(problem.equalities))
-    blocks = [
-        [[distance, error], [error, {share: UNIT}]]
-        for share, error in zip(shares, problem.equalities)
-    ]
-    slack = distance | dict.fromkeys(shares, -UNIT)
-    names = ["distance", *(f"share{share - 1}" for share in shares)]
-    return OverMeasures(problem.domains, names, distance, inequalities=[*blocks, [[slack]]])
+    owner_of_distance = 1  # The measure comes first, and the shares follow.
+    distance: Form = {owner_of_distance: UNIT}
+    unshared = dict(distance)
+    names = ["distance"]
+    blocks = []
+    for i, error in enumerate(problem.equalities, start=1):
+        share = owner_of_distance + i
+        names.append(f"share{i}")
+        blocks.append([[distance, error], [error, {share: UNIT}]])
+        unshared[share] = -UNIT
+    return OverMeasures(problem.domains, names, distance, inequalities=[*blocks, [[unshared]]])

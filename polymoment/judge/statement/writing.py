@@ -1,10 +1,15 @@
-"""A domain's letters and conditions as sympy expressions."""
+"""A domain's letters and conditions, written as sympy expressions.
+
+With the user's symbols for the variables, this shows what a new variable stands for. With the
+coordinates of a point, it gives the exact formula of a value there.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 import sympy
+from sympy.logic.boolalg import Boolean
 
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.symbolic import write_number
@@ -17,6 +22,7 @@ from polymoment.judge.statement.domains import (
     Minimum,
     Power,
     Sine,
+    Term,
     Union,
     arguments,
 )
@@ -33,39 +39,41 @@ _FUNCTIONS = {
 class Writer:
     """Writes the parts of a domain, given an expression for each of its variables.
 
-    Unless it ``is_exact``, a coefficient that was typed as a float is shown as one.
+    A coefficient that was typed as a float is shown as one, unless ``is_exact`` is set.
     """
 
     def __init__(
         self, domain: Domain, variables: Sequence[sympy.Expr], is_exact: bool = False
     ) -> None:
-        self._domain, self._is_exact = domain, is_exact
-        self._letters = dict(enumerate(variables))
+        self._domain = domain
+        self._is_exact = is_exact
+        self._written = dict(enumerate(variables))
 
     def letter(self, letter: int) -> sympy.Expr:
         """Write a variable or a term."""
-        if letter not in self._letters:
-            term = self._domain.term(letter)
-            written = list(map(self.polynomial, arguments(term)))
-            if isinstance(term, Power):
-                self._letters[letter] = sympy.Pow(*written, sympy.Rational(term.exponent))
-            else:
-                self._letters[letter] = _FUNCTIONS[type(term)](*written)
-        return self._letters[letter]
+        if letter not in self._written:
+            self._written[letter] = self._term(self._domain.term(letter))
+        return self._written[letter]
 
     def polynomial(self, p: Polynomial) -> sympy.Expr:
         """Write a polynomial in the letters."""
         origin = Origin.EXACT if self._is_exact else p.origin
-        terms = (
-            sympy.Mul(write_number(c, origin), *map(self.letter, m)) for m, c in p.terms.items()
-        )
-        return sympy.Add(*terms)
+        summands = []
+        for monomial, c in p.terms.items():
+            summands.append(sympy.Mul(write_number(c, origin), *map(self.letter, monomial)))
+        return sympy.Add(*summands)
 
-    def conditions(self, conditions: Sequence[Condition]) -> sympy.Basic:
-        """Write conditions that all hold."""
+    def conditions(self, conditions: Sequence[Condition]) -> Boolean:
+        """Write conditions that all hold. None of them may be a matrix inequality."""
         return sympy.And(*map(self._condition, conditions))
 
-    def _condition(self, condition: Condition) -> sympy.Basic:
+    def _term(self, term: Term) -> sympy.Expr:
+        if isinstance(term, Power):
+            return sympy.Pow(self.polynomial(term.base), sympy.sympify(term.exponent))
+        function = _FUNCTIONS[type(term)]
+        return function(*map(self.polynomial, arguments(term)))
+
+    def _condition(self, condition: Condition) -> Boolean:
         if isinstance(condition, Union):
             return sympy.Or(*map(self.conditions, condition.branches))
         relation = sympy.Eq if condition.is_equality else sympy.Ge
