@@ -1,104 +1,223 @@
-"""Certificates as versioned JSON.
+"""The format ``polymoment-certificate``: bounds on a problem with their evidence, as JSON.
 
 Version 1 holds a proof about a polynomial problem. Version 2 adds the statement that the problem
 was derived from, and lets a set have integer variables. Version 3 adds the inference
 ``CopositiveIdentity``, and is written only for a proof that holds one.
+
+The layouts below define the format. A released layout never changes, so a record's class and its
+saved fields cannot be renamed; something new takes a new version.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from polymoment.errors import CertificateError
 from polymoment.judge.derivation import presolve
 from polymoment.judge.derivation.derivation import Derivation
 from polymoment.judge.formats import sealed
-from polymoment.judge.formats.shapes import Shapes, plain, read, read_fields
-from polymoment.judge.orthant.statements import Copositive
+from polymoment.judge.formats.reading import limited_nesting
+from polymoment.judge.formats.shapes import (
+    BOUND,
+    CONSTANT,
+    DENOMINATOR,
+    FACT,
+    FACTS,
+    FLAG,
+    INDEX,
+    INTEGER,
+    MONOMIAL,
+    NONZERO,
+    NOTHING,
+    NUMBER,
+    POLYNOMIAL,
+    RATIONAL_CONSTANT,
+    SIDE,
+    SMALL,
+    TEXT,
+    CopositiveOn,
+    Layout,
+    ListOf,
+    OneOf,
+    Pairs,
+    Place,
+    Row,
+    Shape,
+    plain,
+    read_fields,
+)
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.statement import domains, measures
 from polymoment.judge.statement.problems import OverMeasures, OverPoints, Statement
 
 FORMAT = "polymoment-certificate"
-#: The bytes of all the polynomials that the rules may form from a file's statement, and so many
-#: more for each byte of the file. Short terms use up the time for a check sooner than this.
-ROOM, ROOM_PER_BYTE = 2**29, 2000
+#: The bytes of all the polynomials that the rules may form from a file's statement. Short terms use
+#: up the time for a check sooner than this.
+ROOM = 2**29
+#: They may take so many more for each byte of the file.
+ROOM_PER_BYTE = 2000
 
-_POLY = {"monomial": "nonzero"}
-_FORM, _TABLE = {"integer": _POLY}, [["number"]]
-_STEPS = [set(st.Inference.__args__) - {st.CopositiveIdentity}]
-_VERSION_1: dict[type, tuple[Any, ...]] = {
-    st.Set: (["text"], [[[_POLY]]], [_POLY]),
-    st.Minimization: (st.Set, _POLY, _POLY, "integer"),
-    st.Moments: ([st.Set], ["text"], _FORM, [_FORM], [[[_FORM]]], "integer"),
-    st.Gram: (["number"], _TABLE, _TABLE, _TABLE),
-    st.Squares: ("facts", [("index", "monomial")], st.Gram),
-    st.Identity: (
-        *("number", _POLY, [st.Squares], [("number", "facts")], [("index", _POLY)]),
-        *([("index", "index")], [("index", "number", "number")], "flag"),
-    ),
-    st.Narrow: ("index", "side", "number", "fact"),
-    st.Tighten: ("index", "side", "number", st.Identity),
-    st.Roots: ("index", ["number"], "index"),
-    st.Cut: ("number",),
-    st.Lift: ([("index", "index")],),
-    st.Split: ("index", "number"),
-    st.Vanish: ("index",),
-    st.Critical: (["index"], ["number"]),
-    st.Point: (["number"], [("index", "number")]),
-    st.Multipliers: (["number"], [st.Gram], [_STEPS], "flag"),
-    st.Proof: (
-        *({st.Minimization, st.Moments}, "bound", "bound", _STEPS, _STEPS),
-        *({st.Multipliers, None}, {st.Point, None}, ["small"], [("number", "number", "small")]),
-    ),
-}
 
-_CONDITIONS = [{domains.Relation, domains.Union}]
-_OPERATIONS = [set(measures.Operation.__args__)]
-_INTEGRALS = {"integer": "polynomial"}
-_VERSION_2: Shapes = _VERSION_1 | {
-    st.Set: (*_VERSION_1[st.Set], ["index"]),
-    domains.Absolute: ("polynomial",),
-    domains.Maximum: ("polynomial", "polynomial"),
-    domains.Minimum: ("polynomial", "polynomial"),
-    domains.Power: ("polynomial", "fraction"),
-    domains.Cosine: ("polynomial",),
-    domains.Sine: ("polynomial",),
-    domains.Relation: ([["polynomial"]], "flag", ["index"]),
-    domains.Union: ([_CONDITIONS],),
-    domains.Domain: (["text"], ["index"], [set(domains.Term.__args__)], _CONDITIONS, ["index"]),
-    measures.Known: ("text", "index", "constant", [["constant"]]),
-    measures.Density: ("polynomial",),
-    measures.Derivative: ("index",),
-    measures.Image: (["polynomial"],),
-    measures.Summand: ({"index", measures.Known}, _OPERATIONS),
-    measures.Equation: ("index", [measures.Summand]),
-    OverPoints: (domains.Domain, "polynomial", "integer"),
-    OverMeasures: (
-        *([domains.Domain], ["text"], _INTEGRALS, [_INTEGRALS], [[[_INTEGRALS]]]),
-        *([measures.Equation], "integer"),
-    ),
-    presolve.Hull: ("index", [_STEPS], ["index"]),
-    presolve.Listing: (_STEPS,),
-    presolve.Gaps: ([("index", "integer", "integer")],),
-    presolve.Echelon: (),
-    Derivation: (
-        *({OverPoints, OverMeasures}, [[set(presolve.Rule.__args__)]]),
-        *("denominator", "flag", [["polynomial"]]),
-    ),
-}
+def _matrix_of(entry: Shape) -> Shape:
+    return ListOf(ListOf(entry))
 
-_ALL_STEPS = [set(st.Inference.__args__)]
-_VERSION_3: Shapes = {
-    **_VERSION_2,
-    st.CopositiveIdentity: (st.Identity, ["facts"], Copositive),
-    **{
-        kind: tuple(_ALL_STEPS if shape == _STEPS else shape for shape in _VERSION_1[kind])
-        for kind in [st.Proof]
+
+_POLY = Pairs(MONOMIAL, NONZERO)
+_FORM = Pairs(INTEGER, _POLY)
+_TABLE = _matrix_of(NUMBER)
+_FIRST_INFERENCES = (
+    st.Identity,
+    st.Narrow,
+    st.Tighten,
+    st.Roots,
+    st.Cut,
+    st.Lift,
+    st.Split,
+    st.Vanish,
+    st.Critical,
+)
+_INFERENCES = ListOf(OneOf(*_FIRST_INFERENCES))
+
+_VERSION_1: Layout = {
+    st.Set: {
+        "variables": ListOf(TEXT),
+        "inequalities": ListOf(_matrix_of(_POLY)),
+        "equalities": ListOf(_POLY),
     },
-    st.Multipliers: (["number"], [st.Gram], [_ALL_STEPS], "flag"),
+    st.Minimization: {
+        "set": OneOf(st.Set),
+        "numerator": _POLY,
+        "denominator": _POLY,
+        "sign": INTEGER,
+    },
+    st.Moments: {
+        "sets": ListOf(OneOf(st.Set)),
+        "scalars": ListOf(TEXT),
+        "objective": _FORM,
+        "equalities": ListOf(_FORM),
+        "inequalities": ListOf(_matrix_of(_FORM)),
+        "sign": INTEGER,
+    },
+    st.Gram: {"weights": ListOf(NUMBER), "vectors": _TABLE, "dominant": _TABLE, "change": _TABLE},
+    st.Squares: {
+        "facts": FACTS,
+        "rows": ListOf(Row(INDEX, MONOMIAL, into=st.GramRow)),
+        "gram": OneOf(st.Gram),
+    },
+    st.Identity: {
+        "level": NUMBER,
+        "weight": _POLY,
+        "squares": ListOf(OneOf(st.Squares)),
+        "products": ListOf(Row(NUMBER, FACTS, into=st.Product)),
+        "multiples": ListOf(Row(INDEX, _POLY, into=st.Multiple)),
+        "solved": ListOf(Row(INDEX, INDEX, into=st.SolvedFor)),
+        "frame": ListOf(Row(INDEX, NUMBER, NUMBER, into=st.Rescaling)),
+        "cornered": FLAG,
+    },
+    st.Narrow: {"variable": INDEX, "side": SIDE, "value": NUMBER, "fact": FACT},
+    st.Tighten: {"variable": INDEX, "side": SIDE, "value": NUMBER, "identity": OneOf(st.Identity)},
+    st.Roots: {"variable": INDEX, "values": ListOf(NUMBER), "equality": INDEX},
+    st.Cut: {"level": NUMBER},
+    st.Lift: {"pairs": ListOf(Row(INDEX, INDEX))},
+    st.Split: {"variable": INDEX, "value": NUMBER},
+    st.Vanish: {"equality": INDEX},
+    st.Critical: {"facts": ListOf(INDEX), "centre": ListOf(NUMBER)},
+    st.Point: {"centre": ListOf(NUMBER), "radii": ListOf(Row(INDEX, NUMBER, into=st.Radius))},
+    st.Multipliers: {
+        "equalities": ListOf(NUMBER),
+        "inequalities": ListOf(OneOf(st.Gram)),
+        "steps": ListOf(_INFERENCES),
+        "is_ray": FLAG,
+    },
+    st.Proof: {
+        "problem": OneOf(st.Minimization, st.Moments),
+        "lower": BOUND,
+        "upper": BOUND,
+        "positive": _INFERENCES,
+        "steps": _INFERENCES,
+        "multipliers": OneOf(st.Multipliers, otherwise=NOTHING),
+        "point": OneOf(st.Point, otherwise=NOTHING),
+        "atoms": ListOf(SMALL),
+        "curve": ListOf(Row(NUMBER, NUMBER, SMALL, into=st.CurveCoordinate)),
+    },
 }
+
+_TERM = OneOf(
+    domains.Absolute, domains.Maximum, domains.Minimum, domains.Power, domains.Cosine, domains.Sine
+)
+_CONDITIONS = ListOf(OneOf(domains.Relation, domains.Union))
+_OPERATION = OneOf(measures.Density, measures.Derivative, measures.Image)
+_INTEGRALS = Pairs(INTEGER, POLYNOMIAL)
+_PRESOLVE = OneOf(presolve.Hull, presolve.Listing, presolve.Gaps, presolve.Echelon)
+
+_VERSION_2: Layout = {
+    **_VERSION_1,
+    st.Set: {**_VERSION_1[st.Set], "integers": ListOf(INDEX)},
+    domains.Absolute: {"argument": POLYNOMIAL},
+    domains.Maximum: {"first": POLYNOMIAL, "second": POLYNOMIAL},
+    domains.Minimum: {"first": POLYNOMIAL, "second": POLYNOMIAL},
+    domains.Power: {"base": POLYNOMIAL, "exponent": RATIONAL_CONSTANT},
+    domains.Cosine: {"phase": POLYNOMIAL},
+    domains.Sine: {"phase": POLYNOMIAL},
+    domains.Relation: {
+        "matrix": _matrix_of(POLYNOMIAL),
+        "is_equality": FLAG,
+        "defined": ListOf(INDEX),
+    },
+    domains.Union: {"branches": ListOf(_CONDITIONS)},
+    domains.Domain: {
+        "variables": ListOf(TEXT),
+        "integers": ListOf(INDEX),
+        "terms": ListOf(_TERM),
+        "conditions": _CONDITIONS,
+        "defined": ListOf(INDEX),
+    },
+    measures.Known: {"name": TEXT, "n": INDEX, "mass": CONSTANT, "shape": _matrix_of(CONSTANT)},
+    measures.Density: {"polynomial": POLYNOMIAL},
+    measures.Derivative: {"variable": INDEX},
+    measures.Image: {"polynomials": ListOf(POLYNOMIAL)},
+    measures.Summand: {
+        "source": OneOf(measures.Known, otherwise=INDEX),
+        "operations": ListOf(_OPERATION),
+    },
+    measures.Equation: {"n": INDEX, "summands": ListOf(OneOf(measures.Summand))},
+    OverPoints: {"domain": OneOf(domains.Domain), "objective": POLYNOMIAL, "sign": INTEGER},
+    OverMeasures: {
+        "domains": ListOf(OneOf(domains.Domain)),
+        "scalars": ListOf(TEXT),
+        "objective": _INTEGRALS,
+        "equalities": ListOf(_INTEGRALS),
+        "inequalities": ListOf(_matrix_of(_INTEGRALS)),
+        "equations": ListOf(OneOf(measures.Equation)),
+        "sign": INTEGER,
+    },
+    presolve.Hull: {"union": INDEX, "branches": ListOf(_INFERENCES), "variables": ListOf(INDEX)},
+    presolve.Listing: {"steps": _INFERENCES},
+    presolve.Gaps: {"ranges": ListOf(Row(INDEX, INTEGER, INTEGER))},
+    presolve.Echelon: {},
+    Derivation: {
+        "statement": OneOf(OverPoints, OverMeasures),
+        "presolves": ListOf(ListOf(_PRESOLVE)),
+        "denominator": DENOMINATOR,
+        "by_pieces": FLAG,
+        "tests": ListOf(ListOf(POLYNOMIAL)),
+    },
+}
+
+_ALL_INFERENCES = ListOf(OneOf(*_FIRST_INFERENCES, st.CopositiveIdentity))
+
+_VERSION_3: Layout = {
+    **_VERSION_2,
+    st.CopositiveIdentity: {
+        "identity": OneOf(st.Identity),
+        "facts": ListOf(FACTS),
+        "matrix": CopositiveOn("facts"),
+    },
+    st.Multipliers: {**_VERSION_2[st.Multipliers], "steps": ListOf(_ALL_INFERENCES)},
+    st.Proof: {**_VERSION_2[st.Proof], "positive": _ALL_INFERENCES, "steps": _ALL_INFERENCES},
+}
+
+LAYOUTS = {1: _VERSION_1, 2: _VERSION_2, 3: _VERSION_3}
 
 
 class Saved(NamedTuple):
@@ -113,33 +232,38 @@ class Saved(NamedTuple):
 
 
 def dumps(proof: st.Proof, derivation: Derivation | None) -> str:
-    """Write a certificate, one top-level field a line. One of version 1 stays that."""
+    """Write a certificate, with the fields of both records at the top level, one a line."""
+    version = _earliest_version(proof, derivation)
+    fields = {"format": FORMAT, "version": version}
+    if derivation is not None:
+        fields |= plain(derivation, LAYOUTS[version])
+    fields |= plain(proof, LAYOUTS[version])
+    return sealed.dumps(fields)
+
+
+def _earliest_version(proof: st.Proof, derivation: Derivation | None) -> int:
+    """Only a proof that was read from a file of version 1 lacks a derivation, and it stays that."""
     if derivation is None:
-        return sealed.dumps({"format": FORMAT, "version": 1} | plain(proof, _VERSION_1))
-    version = 3 if _uses_copositivity(proof) else 2
-    fields = plain(derivation, _VERSION_3) | plain(proof, _VERSION_3)
-    return sealed.dumps({"format": FORMAT, "version": version} | fields)
-
-
-def _uses_copositivity(proof: st.Proof) -> bool:
-    lists = [proof.positive, proof.steps]
+        return 1
+    inferences = [*proof.positive, *proof.steps]
     if proof.multipliers is not None:
-        lists += proof.multipliers.steps
-    return any(isinstance(step, st.CopositiveIdentity) for steps in lists for step in steps)
+        for of_measure in proof.multipliers.steps:
+            inferences += of_measure
+    uses_copositivity = any(isinstance(each, st.CopositiveIdentity) for each in inferences)
+    return 3 if uses_copositivity else 2
 
 
 def loads(text: str | bytes) -> Saved:
     """Read a certificate. This checks every shape, and no claim."""
-    record, is_intact = sealed.loads(text, FORMAT, [1, 2, 3])
-    try:
-        if record["version"] == 1:
-            return Saved(read(record, st.Proof, _VERSION_1), None, is_intact)
-        derivation = read_fields(record, Derivation, _VERSION_2)
-        derivation = replace(derivation, room=ROOM + ROOM_PER_BYTE * len(text))
-        shapes = _VERSION_2 if record["version"] == 2 else _VERSION_3
-        return Saved(read(record, st.Proof, shapes), derivation, is_intact)
-    except RecursionError:
-        raise CertificateError("the certificate is malformed: it is nested too deeply") from None
+    fields, is_intact = sealed.loads(text, FORMAT, LAYOUTS)
+    layout = LAYOUTS[fields["version"]]
+    with limited_nesting():
+        derivation = None
+        if Derivation in layout:
+            room = ROOM + ROOM_PER_BYTE * len(text)
+            derivation = replace(read_fields(fields, Derivation, layout), room=room)
+        proof = OneOf(st.Proof).read(fields, Place(layout))
+    return Saved(proof, derivation, is_intact)
 
 
 def is_same(first: Statement, second: Statement) -> bool:

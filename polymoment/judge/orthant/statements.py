@@ -1,43 +1,58 @@
-"""What a certificate consists of. Every number is a rational (``flint.fmpq``)."""
+"""What a claim about a matrix, and the evidence for it, consist of.
+
+These are plain records, and every number in them is exact. There are two kinds of evidence: a
+*factorization*, which is completely positive by its form, and a *witness*, which is a matrix with a
+proof that it is copositive. Why each is sound is said where it is checked.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from enum import StrEnum
+from typing import NamedTuple, TypeAlias
 
+from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.rationals import Rational
 
-#: A monomial as the sorted numbers of its variables: x0^2 x3 is (0, 0, 3).
-Word = tuple[int, ...]
-Polynomial = dict[Word, Rational]
+#: A polynomial, as its coefficients by monomial.
+Polynomial = dict[Monomial, Rational]
 Vector = Sequence[Rational]
-#: In the matrix of a claim on completion, None stands for an unknown entry.
+#: A matrix, by rows.
 Table = Sequence[Vector]
+#: A matrix in which None stands for an unknown entry.
+PartialTable = Sequence[Sequence[Rational | None]]
 #: A rational; or, for a margin, ``math.inf`` or its negative, which take part in no arithmetic.
-Bound = Any
+Bound: TypeAlias = Rational | float
 
-#: Each claim, with the version of the saved format that added it.
-CLAIMS = {
-    "outside": 1,
-    "boundary": 1,
-    "interior": 1,
-    "copositive": 1,
-    "not_copositive": 1,
-    "completable": 2,
-    "not_completable": 2,
-    "distance": 2,
-    "margin": 3,
-}
-#: The claims on completion.
-PARTIAL_CLAIMS = ("completable", "not_completable")
-#: Supports are enumerated up to this order; there are at most 2^16 of them.
-MAX_ENUMERATED = 16
-RULES = ("cut", "concave", "colours", "squares", "rank", "later")
 #: The vectors of the rule "squares" are in units of 2 to the minus this.
 SQUARES_BITS = 50
-#: A search gives up at this many steps, which take about 1 GiB.
+#: A search gives up at a tree of this many nodes, which take about 1 GiB.
 MAX_NODES = 2_000_000
+
+
+class Claim(StrEnum):
+    """What is claimed of a symmetric matrix A. The cone is that of completely positive matrices."""
+
+    #: A is not in the cone.
+    OUTSIDE = "outside"
+    #: A is on the boundary of the cone.
+    BOUNDARY = "boundary"
+    #: A is in the interior of the cone.
+    INTERIOR = "interior"
+    COPOSITIVE = "copositive"
+    NOT_COPOSITIVE = "not_copositive"
+    #: Some values of A's unknown entries put it in the cone.
+    COMPLETABLE = "completable"
+    NOT_COMPLETABLE = "not_completable"
+    #: The Frobenius distance from A to the cone lies between two bounds.
+    DISTANCE = "distance"
+    #: The largest t for which A - t C is in the cone lies between two bounds.
+    MARGIN = "margin"
+
+
+#: The claims whose matrix may have unknown entries.
+PARTIAL_CLAIMS = (Claim.COMPLETABLE, Claim.NOT_COMPLETABLE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,39 +68,66 @@ class Columns:
 class Squares:
     """The monomial ``times``, times the sum of w q^2; each vector gives a q on ``basis``."""
 
-    times: Word
-    basis: Sequence[Word]
+    times: Monomial
+    basis: Sequence[Monomial]
     weights: Sequence[Rational]
     vectors: Table
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """The proof that a principal block Y is copositive, in variables numbered within the block.
+    """The proof by an identity that the principal block Y on some rows is copositive.
 
-    It is the identity  (sum of x)^level x'Yx = squares + sphere (x'x - 1) + remainder, with a
-    remainder that is plainly nonnegative. A ``level`` of None asks for enumeration instead.
+    The identity is  (sum of x)^level x'Yx = squares + sphere (x'x - 1) + remainder, in variables
+    that are numbered within the block. With no terms at all, it says that Y has no negative entry.
     """
 
     rows: Sequence[int]
-    level: int | None = 0
+    level: int = 0
     squares: Sequence[Squares] = ()
-    sphere: Mapping[Word, Rational] = field(default_factory=dict)
+    sphere: Mapping[Monomial, Rational] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Enumeration:
+    """Asks the verifier to decide a small principal block by itself. Only old files hold this."""
+
+    rows: Sequence[int]
+
+
+class Rule(StrEnum):
+    """A reason why a case of a tree can be closed. ``trees.Rules`` has the check of each."""
+
+    CUT = "cut"
+    CONCAVE = "concave"
+    COLOURS = "colours"
+    SQUARES = "squares"
+    RANK = "rank"
+    #: No reason yet: the case stays open for the next node.
+    LATER = "later"
 
 
 class Node(NamedTuple):
-    """The rows on which a case branches, and one of the ``RULES`` with its lists of integers."""
+    """What a tree does with one case: it branches on some rows, and closes the rest by a rule.
+
+    ``data`` holds the lists of integers that the rule needs.
+    """
 
     branches: Sequence[int]
-    rule: str
+    rule: Rule
     data: Sequence[Sequence[int]]
 
 
 @dataclass(frozen=True, slots=True)
 class Tree:
-    """The proof that a principal block is copositive, by cases; rows are numbered within it.
+    """The proof by cases that the principal block on some rows is copositive.
 
-    The steps are about the Schur complement of the rows ``eliminated``, numbered within that.
+    Attributes
+    ----------
+    eliminated
+        Rows, numbered within the block, of which the Schur complement is taken first.
+    steps
+        The nodes, depth first. Their rows are numbered within that complement.
     """
 
     rows: Sequence[int]
@@ -93,26 +135,44 @@ class Tree:
     eliminated: Sequence[int] = ()
 
 
+#: Any proof that a principal block is copositive.
+AnyPart = Part | Enumeration | Tree
+
+
 @dataclass(frozen=True, slots=True)
 class Copositive:
-    """The matrix with entries scale_i scale_j form_ij on ``rows``, and proofs for its parts."""
+    """A copositive matrix, with proofs for enough principal blocks of its ``form``.
+
+    The matrix has the entries scale_i scale_j form_ij on ``rows``, and zeros elsewhere.
+    """
 
     rows: Sequence[int]
     scale: Sequence[Rational]
     form: Table
-    parts: Sequence[Part | Tree]
+    parts: Sequence[AnyPart]
 
 
 @dataclass(frozen=True, slots=True)
 class MatrixProof:
-    """A claim about a matrix, with its evidence. A ``tolerance`` of zero makes the claim exact."""
+    """A claim about a matrix, with its evidence.
 
-    claim: str
-    matrix: Table
+    Attributes
+    ----------
+    tolerance
+        The error that the claim allows, once the diagonal is scaled to 1. Zero makes it exact.
+    bounds
+        For a distance or a margin, the lower and the upper bound.
+    direction
+        For a margin, the matrix C.
+    """
+
+    claim: Claim
+    matrix: PartialTable
     factorization: Sequence[Columns] = ()
     witness: Copositive | None = None
     tolerance: Rational = field(default_factory=Rational)
-    #: Below and above the Frobenius "distance" to the cone, or the "margin".
     bounds: Sequence[Bound] = ()
-    #: For the claim "margin": the C of the largest t with A - t C in the cone.
     direction: Table = ()
+
+
+Word = Monomial  # ALIAS

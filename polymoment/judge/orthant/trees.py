@@ -1,168 +1,235 @@
-"""Check a tree of cases that proves a matrix Y copositive. It takes integers, and no search.
+"""Check a tree of cases that proves a symmetric matrix Y copositive.
 
-If Y were not copositive, it would have a minimal principal block J that is not. A case (inside,
-free) stands for the J that hold all rows of ``inside`` and otherwise rows of ``free``. Each step
-splits the J that hold one of its branches off a case, and gives a rule that excludes the rest.
+**Minimal violators.** Call a vector x >= 0 with x'Yx < 0 *violating*. If Y is not copositive, it
+has one, and among the sets of rows that carry one there is a smallest set J: a *minimal violator*.
+A tree shows that no set of rows is a minimal violator. It uses two properties that J would have.
+
+(A) No violating vector on J has a zero in J, since a smaller set would carry it.
+(B) Some x > 0 on J has Y x < 0 on J. Take the minimizer of x'Yx on the simplex of J. By (A) it is
+    positive, so by Lagrange all entries of Y x on J are equal, and they equal x'Yx < 0.
+
+**Joined rows.** The diagonal of Y is required to be nonnegative, so J has at least two rows. Rows
+i and j are *joined* if Y_ij < sqrt(Y_ii Y_jj).
+
+(C) Any two rows of J are joined. Suppose that i and j are not. If Y_ii and Y_jj are positive, the
+    vector u with u_i = sqrt(Y_jj) and u_j = -sqrt(Y_ii) has u'Yu <= 0, and :meth:`Rules.concave`
+    shows that J has no such vector. If Y_ii = 0, say, then by (B) some k in J has Y_ik < 0. Those
+    two rows carry a violating vector, so they are all of J; and they are joined.
+
+**Cases.** A case (inside, free) stands for all J that hold every row of ``inside``, and otherwise
+only rows of ``free``. The verifier keeps a stack of open cases. At first that is the one with
+nothing inside and all rows free, which stands for every J. Each node takes the top case, and does
+two things.
+
+1. It *branches* on some free rows k, in turn. Either J holds k, and then by (C) its other rows are
+   joined to k: that is a new open case. Or J does not, and k is no longer free in this one.
+2. It closes what is left of the case by one of the :class:`Rules`, each of which shows that a case
+   stands for no minimal violator. Or it leaves that for later, as an open case.
+
+So every minimal violator is at all times in some open case. If the stack is empty after the last
+node, there is none, and Y is copositive. The verifier makes no choice and no search: the nodes say
+where to branch, and give each rule the integers that it needs.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from operator import mul, sub, truediv
+from collections.abc import Sequence
 
 from flint import fmpz, fmpz_mat
 
 from polymoment.judge.orthant import work
 from polymoment.judge.orthant.arithmetic import (
-    apply,
     cleared,
     diagonal,
-    entrywise,
+    entry_products,
     has_rank,
     height,
+    quotient,
     row_products,
     times,
+    vector_difference,
 )
-from polymoment.judge.orthant.statements import SQUARES_BITS, Table, Tree
+from polymoment.judge.orthant.bitsets import Bits, as_bits, has, members
+from polymoment.judge.orthant.statements import SQUARES_BITS, Rule, Table, Tree
 from polymoment.judge.rules import require
 
-Vectors = Sequence[Sequence[int]]
+#: The lists of integers that a node gives to its rule.
+Data = Sequence[Sequence[int]]
+#: The rows inside, in the order in which they were added, and the free rows. It is a bare pair,
+#: since a tree can have millions.
+Case = tuple[tuple[int, ...], Bits]
 
 
-def check_tree(Y: Table, tree: Tree) -> None:
-    """The steps exclude every case. Sets of rows are the bits of an integer."""
-    form = complement(Y, tree.eliminated)
-    require(all(entry >= 0 for entry in diagonal(form)), "a tree's form has a negative diagonal")
-    rules = Rules(form)
-    cases: list[tuple[tuple[int, ...], int]] = [((), as_bits(range(len(form))))]
+def check_tree(block: Table, tree: Tree) -> None:
+    """Check that the nodes of a tree close every case, so that a symmetric block is copositive."""
+    Y = complement(block, tree.eliminated)
+    require(all(entry >= 0 for entry in diagonal(Y)), "a tree's form has a negative diagonal")
+    rules = Rules(Y)
+    closing = {
+        Rule.CUT: rules.cut,
+        Rule.CONCAVE: rules.concave,
+        Rule.COLOURS: rules.colours,
+        Rule.SQUARES: rules.squares,
+        Rule.RANK: rules.rank,
+    }
+    all_rows = as_bits(range(len(Y)))
+    open_cases: list[Case] = [((), all_rows)]
     for branches, rule, data in tree.steps:
-        work.step(len(form))
-        require(bool(cases), "a tree has a step too many")
-        inside, free = cases.pop()
+        work.node(len(Y))
+        require(open_cases, "a tree has a step too many")
+        inside, free = open_cases.pop()
         for k in branches:
-            require(bool(free >> k & 1), "a tree branches on a row that is not free")
-            free ^= 1 << k
-            cases.append(((*inside, k), free & rules.joined[k]))
-        if rule == "later":
-            cases.append((inside, free))
+            require(has(free, k), "a tree branches on a row that is not free")
+            free &= ~(1 << k)
+            open_cases.append(((*inside, k), free & rules.joined[k]))
+        if rule == Rule.LATER:
+            open_cases.append((inside, free))
         else:
-            getattr(rules, rule)(inside, free, data)
-    require(not cases, "a tree leaves a case open")
+            closing[rule](inside, free, data)
+    require(not open_cases, "a tree leaves a case open")
 
 
-def complement(Y: Table, rows: Sequence[int]) -> Table:
-    """Take a square out of the form for each of the rows, and return the form in the others."""
-    left, form = list(range(len(Y))), [list(row) for row in Y]
-    for name in dict.fromkeys(rows):
-        k = left.index(name)
-        del left[k]
-        pivot_row = form.pop(k)
-        pivot = pivot_row[k]
-        require(pivot > 0 or not any(pivot_row), "an eliminated row has no positive pivot")
-        del pivot_row[k]
-        for row in form:
-            if entry := row.pop(k):
-                row[:] = entrywise(sub, row, times(apply(truediv, entry, pivot), pivot_row))
-    return form
+def complement(Y: Table, eliminated: Sequence[int]) -> Table:
+    """Return the Schur complement S of some rows. If S is copositive, so is Y.
 
-
-def as_bits(rows: Iterable[int]) -> int:
-    """Return the integer in which the bits of some distinct rows are set."""
-    return sum(1 << k for k in rows)
-
-
-def members(rows: int) -> list[int]:
-    """List the bits that are set."""
-    return [k for k, bit in enumerate(reversed(f"{rows:b}")) if bit == "1"]
+    For a positive pivot Y_kk, completing the square gives x'Yx = (Y x)_k^2 / Y_kk + y'Sy, where y
+    is x without its entry k. A row of zeros is simply left out.
+    """
+    remaining = list(range(len(Y)))
+    S = [list(row) for row in Y]
+    for name in dict.fromkeys(eliminated):
+        k = remaining.index(name)
+        del remaining[k]
+        pivot_row = S.pop(k)
+        require(pivot_row[k] > 0 or not any(pivot_row), "an eliminated row has no positive pivot")
+        pivot = pivot_row.pop(k)
+        for row in S:
+            entry = row.pop(k)
+            if entry:
+                row[:] = vector_difference(row, times(quotient(entry, pivot), pivot_row))
+    return S
 
 
 class Rules:
-    """The reasons why a case holds no J, for a symmetric form with a nonnegative diagonal.
+    """The reasons why a case stands for no minimal violator J of a form.
 
-    Each raises ``Invalid`` if it does not apply.
+    The form is symmetric, with a nonnegative diagonal. Each rule takes a case and a node's data,
+    and raises ``Invalid`` unless it applies. (A), (B) and (C) are in this module's docstring.
 
     Attributes
     ----------
     Y
-        The form times ``denominator``, which makes it a table of integers.
+        The form times the positive ``denominator``, which makes it a table of integers.
     joined
-        For each row i, the rows j that can share a J with it. Where Y_ij >= sqrt(Y_ii Y_jj), the
-        form is concave along a direction that trades x_i for x_j; see :meth:`concave`.
+        For each row, the rows that are joined to it.
     safe
-        No J has this many rows or fewer: at unit diagonal, the negative entries of such a block
-        are dominated by its diagonal.
+        A number of rows that every J exceeds.
     """
 
     def __init__(self, form: Table) -> None:
         self.Y, self.denominator = cleared(form)
-        self.joined: list[int] = []
+        self.joined: list[Bits] = []
         self.safe = len(form)
         own = diagonal(self.Y)
         for i, row in enumerate(self.Y):
             work.pairs(row)
-            squares = entrywise(mul, row, row)
-            limits = times(own[i], own)
-            negative = [j for j, y in enumerate(row) if y < 0]
-            small = [j for j, square in enumerate(squares) if square < limits[j]]
+            squares = entry_products(row, row)  # Y_ij^2
+            diagonal_products = times(own[i], own)  # Y_ii Y_jj
+            negative = [j for j, entry in enumerate(row) if entry < 0]
+            small = [j for j, square in enumerate(squares) if square < diagonal_products[j]]
             self.joined.append(as_bits({*negative, *small}))
             for j in negative:
-                self.safe = min(self.safe, int((limits[j] // squares[j]).isqrt()) + 1)
+                self.safe = min(self.safe, _safe_size(squares[j], diagonal_products[j]))
         self._rows = [fmpz_mat([row]) for row in self.Y]
         self._bits = height(self.Y)
 
     def times(self, inside: Sequence[int], u: Sequence[int]) -> list[fmpz]:
-        """Return Y u, for a vector that is given on ``inside``."""
+        """Return Y u, for a vector that is given on ``inside`` and is zero elsewhere."""
         work.combination(u, len(self.Y), self._bits)
         multiples = (self._rows[i] * entry for i, entry in zip(inside, u))
         return sum(multiples, fmpz_mat(1, len(self.Y))).entries()
 
-    def cut(self, inside: Sequence[int], free: int, data: Vectors) -> None:
-        """The block J has a nonpositive inverse (Cottle, Habetler and Lemke), so Y u >= 0 on J
-        would give u <= 0."""
+    def cut(self, inside: Sequence[int], free: Bits, data: Data) -> None:
+        """A vector u on the rows inside has a positive entry, and Y u >= 0 on all rows of the case.
+
+        Take the x of (B), and let t grow from 0 until y = x - t u first has a zero in J. On J we
+        have y >= 0 and Y y = Y x - t Y u < 0. So y is not zero, and y'Yy < 0, which (A) forbids.
+        """
         u = data[0]
         require(len(u) == len(inside), "a cut does not fit its case")
         require(max(u) > 0, "a cut has no positive entry")
-        product = self.times(inside, u)
-        is_cut = all(product[k] >= 0 for k in (*inside, *members(free)))
+        Yu = self.times(inside, u)
+        is_cut = all(Yu[k] >= 0 for k in (*inside, *members(free)))
         require(is_cut, "a cut is negative on a row of its case")
 
-    def concave(self, inside: Sequence[int], free: int, data: Vectors) -> None:
-        """Along a u of both signs with u'Yu <= 0, a violating vector loses a row and stays one."""
+    def concave(self, inside: Sequence[int], free: Bits, data: Data) -> None:
+        """A vector u on the rows inside has entries of both signs, and u'Yu <= 0.
+
+        Take a violating x on J. Because of those signs, the t with x + t u >= 0 form a bounded
+        interval. The form is concave in t, so at one end of that interval it is at most x'Yx < 0.
+        There the vector has a zero in J, which (A) forbids.
+        """
         u = data[0]
         require(len(u) == len(inside), "a direction does not fit its case")
         require(min(u) < 0 < max(u), "a direction lacks one of the signs")
-        product = self.times(inside, u)
-        curvature = sum(product[i] * entry for i, entry in zip(inside, u))
+        Yu = self.times(inside, u)
+        curvature = sum(Yu[i] * entry for i, entry in zip(inside, u))
         require(curvature <= 0, "the form is not concave along a direction")
 
-    def colours(self, inside: Sequence[int], free: int, data: Vectors) -> None:
-        """J takes at most one row from a class of which no two are joined, so it is too small."""
-        joined, clashes = self.joined, 0
-        for rows in data:
-            taken = neighbours = 0
-            for k in rows:
-                taken |= 1 << k
+    def colours(self, inside: Sequence[int], free: Bits, data: Data) -> None:
+        """The free rows fall into a few classes, and no two rows of one class are joined.
+
+        By (C), J has at most one row of each class, beside those inside. That is too few.
+        """
+        joined = self.joined
+        coloured = 0
+        clashes = 0
+        for colour in data:
+            rows = 0
+            neighbours = 0
+            for k in colour:  # This is the innermost loop of most trees, so it calls nothing.
+                rows |= 1 << k
                 neighbours |= joined[k]
-            clashes |= taken & neighbours
-            free &= ~taken
+            clashes |= rows & neighbours
+            coloured |= rows
         require(not clashes, "two rows of one colour are joined")
-        require(not free, "a free row has no colour")
+        require(not free & ~coloured, "a free row has no colour")
         require(len(inside) + len(data) <= self.safe, "a case has too many colours")
 
-    def squares(self, inside: Sequence[int], free: int, data: Vectors) -> None:
-        """On the rows of the case, each entry of Y is at least that of a semidefinite V'V."""
+    def squares(self, inside: Sequence[int], free: Bits, data: Data) -> None:
+        """On the rows of the case, each entry of the form is at least that of a matrix V'V.
+
+        Then x'Yx >= |V x|^2 >= 0 for every x >= 0 on those rows. The data are the rows of V, in
+        units of 2^-SQUARES_BITS.
+        """
         rows = sorted([*inside, *members(free)])
         columns = [list(map(fmpz, column)) for column in zip(*data)]
         require(len(columns) == len(rows), "the squares do not fit their case")
-        for i, gram in zip(rows, row_products(columns, columns)):
-            pairs = zip(rows, times(self.denominator, gram))
-            is_below = all(self.Y[i][j] << 2 * SQUARES_BITS >= entry for j, entry in pairs)
-            require(is_below, "the squares exceed the form")
+        for i, products in zip(rows, row_products(columns, columns)):
+            # Both sides are compared as integers, times the denominator and the unit squared.
+            form_row = (self.Y[i][j] << (2 * SQUARES_BITS) for j in rows)
+            squares_row = times(self.denominator, products)
+            is_above = all(a >= b for a, b in zip(form_row, squares_row))
+            require(is_above, "the squares exceed the form")
 
-    def rank(self, inside: Sequence[int], free: int, data: Vectors) -> None:
-        """V Y V' is strictly dominant and has Y's rank, so no eigenvalue of Y is negative."""
+    def rank(self, inside: Sequence[int], free: Bits, data: Data) -> None:
+        """For a matrix V of r rows, V Y V' has a strictly dominant diagonal; and Y has rank r.
+
+        By Gershgorin, V Y V' is positive definite, so Y has at least r positive eigenvalues. By its
+        rank, the others are zero. So Y is positive semidefinite, and has no violating vector.
+        """
         V = [list(map(fmpz, row)) for row in data]
         require(len(V[0]) == len(self.Y), "the eigenvectors do not fit the form")
         for i, row in enumerate(row_products(row_products(V, self.Y), V)):
-            require(2 * row[i] > sum(map(abs, row)), "the form is not dominant on the eigenvectors")
+            off_diagonal = sum(map(abs, row)) - abs(row[i])
+            require(row[i] > off_diagonal, "the form is not dominant on the eigenvectors")
         require(has_rank(self.Y, len(V)), "the eigenvectors are not as many as the form's rank")
+
+
+def _safe_size(square: fmpz, diagonal_product: fmpz) -> int:
+    """Return the largest s with (s - 1) |Y_ij| <= sqrt(Y_ii Y_jj), given Y_ij^2 and Y_ii Y_jj.
+
+    If that holds for every negative entry, no s rows carry a violating vector. For then each
+    2 Y_ij x_i x_j is at least -(Y_ii x_i^2 + Y_jj x_j^2) / (s - 1), and each row is in s - 1 pairs.
+    """
+    return 1 + int((diagonal_product // square).isqrt())

@@ -1,12 +1,14 @@
-"""Predict the time of each step of a verification before the step is taken.
+"""Predict the time of each operation of the orthant verifier before it is begun.
 
 A short file can ask for endless work: a high level, a long number that is multiplied into every
 entry, many large parts. flint can be neither interrupted nor refused memory, so the verifier
-announces each step here, with the sizes of its actual numbers. Nothing here can make a proof pass.
+*announces* each operation here, with the sizes of its actual numbers. An operation is refused if it
+would outlast the running call's time limit, or if the *meter* objects. Nothing here can make a
+proof pass.
 
 The seconds were fitted on an AMD EPYC core, and err high for long numbers. They are computed and
-not measured, so a file gets the same answer on every machine. Each prediction also covers the
-step's memory, at about 100 MB a second.
+not measured, so a file gets the same answer on every machine. Each prediction is also large enough
+to cover the operation's memory.
 """
 
 from __future__ import annotations
@@ -23,24 +25,31 @@ from polymoment.algebra.rationals import Rational
 from polymoment.clock import check_time
 from polymoment.errors import CertificateError
 
-#: A file may ask for so many seconds, and so many more for each byte. Our own certificates take
-#: under half of that.
-BASE_SECONDS, BYTE_SECONDS = 4.0, 4e-6
+#: Any file may ask for so many seconds.
+BASE_SECONDS = 4.0
+#: It may ask for so many more for each byte. The searches' certificates take under half of that.
+BYTE_SECONDS = 4e-6
 #: Predictions can be this many times too high, which a call's time limit should not pay for.
 CAUTION = 4
-#: The bits of a machine word. Arithmetic on w words takes a time in proportion to w^1.5 or less.
-WORD_BITS = 64
-#: Announcing a step; one pass through a loop of Python; one through a loop of flint.
-CALL, PYTHON, COMPILED = 4e-6, 6e-7, 6e-8
-#: Per w^1.5: an operation on fractions, which takes their gcd; a product of integers; one such
-#: product inside a product of matrices.
-FRACTION, INTEGER, BATCHED = 1.5e-7, 6e-9, 1.5e-9
-
-
-#: No step takes more memory than this for each of its predicted seconds.
+#: No operation takes more memory than this for each of its predicted seconds.
 BYTES_PER_SECOND = 10**8
 
-#: Is told the predicted seconds of each step before it is taken, and may raise to refuse it.
+#: The bits of a machine word. Arithmetic on w words takes a time in proportion to w^1.5 or less.
+WORD_BITS = 64
+#: The seconds of one announcement.
+CALL = 4e-6
+#: The seconds of one pass through a loop of Python.
+PYTHON = 6e-7
+#: The seconds of one pass through a loop of flint.
+COMPILED = 6e-8
+#: The seconds, per w^1.5, of an operation on fractions, which takes their greatest common divisor.
+FRACTION = 1.5e-7
+#: The seconds, per w^1.5, of a product of integers.
+INTEGER = 6e-9
+#: The seconds, per w^1.5, of a product of integers inside a product of matrices.
+BATCHED = 1.5e-9
+
+#: Is told the predicted seconds of each operation beforehand, and may raise to refuse it.
 Meter = Callable[[float], None]
 
 _meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
@@ -48,7 +57,7 @@ _meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
 
 @contextmanager
 def metered(meter: Meter) -> Iterator[None]:
-    """Report each step inside the block to a meter."""
+    """Report each operation inside the block to a meter."""
     token = _meter.set(meter)
     try:
         yield
@@ -64,6 +73,7 @@ class _Allowance:
     spent: float = 0.0
 
     def charge(self, seconds: float) -> None:
+        """Add an operation's seconds, and refuse the file if they are then too many."""
         self.spent += CALL + seconds
         if self.spent > self.seconds:
             raise CertificateError(
@@ -79,12 +89,12 @@ def allowed_seconds(size: int) -> float:
 
 
 def allowing(seconds: float) -> AbstractContextManager[None]:
-    """Raise ``CertificateError`` inside the block, before a step that would exceed the seconds."""
+    """Raise ``CertificateError`` inside the block, before its work would exceed the seconds."""
     return metered(_Allowance(seconds).charge)
 
 
 def _spend(seconds: float) -> None:
-    """Charge a step to the time limit of any running call, and to the meter if there is one."""
+    """Charge an operation to the running call's time limit, and to the meter if there is one."""
     check_time(seconds / CAUTION)
     meter = _meter.get()
     if meter is not None:
@@ -113,8 +123,8 @@ def operations(count: int, bits: int, other_bits: int) -> None:
     _spend(count * (PYTHON + FRACTION * longer * math.sqrt(1 + shorter)))
 
 
-def step(order: int) -> None:
-    """Announce a step of a tree, apart from its arithmetic."""
+def node(order: int) -> None:
+    """Announce a node of a tree, apart from its arithmetic."""
     _spend(CALL + order * COMPILED)
 
 
@@ -129,8 +139,9 @@ def product(rows: int, inner: int, columns: int, bits: int) -> None:
     """Announce a product of two integer matrices, whose entries' products have so many bits."""
     words = bits / WORD_BITS
     multiplying = rows * inner * columns * BATCHED * (1 + words**1.5)
-    converting = (rows + columns) * inner * PYTHON + rows * columns * (PYTHON + FRACTION * words)
-    _spend(multiplying + converting)
+    converting_factors = (rows + columns) * inner * PYTHON
+    converting_result = rows * columns * (PYTHON + FRACTION * words)
+    _spend(multiplying + converting_factors + converting_result)
 
 
 def modular_rank(order: int, bits: int) -> None:
@@ -155,7 +166,8 @@ def solution(order: int, columns: int, bits: int) -> None:
     words = order * (bits + math.log2(1 + order) / 2) / WORD_BITS  # Hadamard's bound.
     lifting = 2 * INTEGER * words * (order + words)
     entries = order * columns * (PYTHON + lifting + 3 * FRACTION * words**1.5)
-    _spend(entries + order**2 * (PYTHON + order * BATCHED + INTEGER * (bits / WORD_BITS) ** 2))
+    inverting = order**2 * (PYTHON + order * BATCHED + INTEGER * (bits / WORD_BITS) ** 2)
+    _spend(entries + inverting)
 
 
 def monomials(count: int, degree: int) -> None:

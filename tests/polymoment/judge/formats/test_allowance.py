@@ -25,6 +25,7 @@ from sympy import Rational, acos, exp, log, pi, sqrt
 
 from polymoment.algebra.allowance import Size, afford, allowance, spend
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.sides import Side
 from polymoment.errors import TooLargeError
 from polymoment.judge.derivation.presolve import Echelon, Listing
 from polymoment.judge.formats.polynomials import dumps, loads
@@ -81,7 +82,7 @@ def test_the_room_grows_with_the_file_and_is_used_up():
 
 def test_the_steps_of_a_rule_have_the_judge_s_limits():
     products = [(fmpq(1), (0,) * 1000)]
-    step = Tighten(0, 0, fmpq(0), Identity(fmpq(0), products=products))
+    step = Tighten(0, Side.LOWER, fmpq(0), Identity(fmpq(0), products=products))
     derivation = minimum(0, domain(holds(x + y + x * y + 1)), Listing([step]))
     assert "checking it would pass the limit" in refusal(derivation)
 

@@ -1,8 +1,11 @@
 """The verifier assumes that shapes fit together. Each way in which they may not is refused."""
 
 import json
+import subprocess
+import sys
 from functools import reduce
 from operator import getitem
+from pathlib import Path
 
 import pytest
 from evidence import claim, copositive, factor, square, tree, witness
@@ -11,7 +14,7 @@ from flint import fmpq
 import cpcone_ext as cp
 import polymoment as pm
 from polymoment.judge.formats import orthant as storage
-from polymoment.judge.orthant.statements import Part, Squares
+from polymoment.judge.orthant.statements import Enumeration, Part, Squares
 
 EYE = [[1, 0], [0, 1]]
 PARTS = (
@@ -83,7 +86,7 @@ def test_a_shape_that_does_not_fit_is_named(path, value, message):
 
 
 def test_what_is_at_a_limit_is_read():
-    assert storage.loads(storage.dumps(copositive([[1] * 16] * 16, Part(range(16), None))))[1]
+    assert storage.loads(storage.dumps(copositive([[1] * 16] * 16, Enumeration(range(16)))))[1]
     assert storage.dumps(storage.loads(text := storage.dumps(WHOLE))[0]) == text
     assert storage.loads(changed(WHOLE, ("tolerance",), "0" * 100_000))[0].tolerance == 0
     assert storage.loads(changed(WHOLE, (*IDENTITY, "level"), 40))[0].witness.parts[0].level == 40
@@ -92,7 +95,7 @@ def test_what_is_at_a_limit_is_read():
 @pytest.mark.parametrize(
     ("n", "part", "message"),
     [
-        (17, Part(range(17), None), "limited to order 16"),
+        (17, Enumeration(range(17)), "limited to order 16"),
         (9, Part(range(9), 40), "more than 20000000 terms"),
         (1, Part([0], 0, [Squares((), [()] * 4473, [fmpq()], [[fmpq()] * 4473])]), "terms"),
     ],
@@ -138,3 +141,9 @@ def test_a_malformed_file_is_named(tmp_path):
     (tmp_path / "proof.json").write_text("[]")
     with pytest.raises(pm.CertificateError, match=r"proof\.json: not a certificate"):
         cp.load_certificate(tmp_path / "proof.json")
+
+
+def test_the_orthant_verifier_and_its_format_load_no_sympy():
+    modules = "polymoment.judge.formats.orthant, polymoment.judge.orthant.verify"
+    script = f"import sys, {modules}; assert 'sympy' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(pm.__file__).parents[1])

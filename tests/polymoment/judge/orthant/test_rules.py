@@ -29,7 +29,7 @@ from polymoment.errors import Invalid
 from polymoment.judge.formats import orthant as storage
 from polymoment.judge.orthant import copositive as witnesses
 from polymoment.judge.orthant import interior, trees, verify
-from polymoment.judge.orthant.statements import Part
+from polymoment.judge.orthant.statements import Enumeration, Part
 from polymoment.judge.rules import passes
 
 MODULES = (verify, witnesses, trees, interior)
@@ -50,7 +50,7 @@ LAST, FIRST = ((), "cut", [1]), ((0, 1), "colours")
 
 def pairs_of(Y, *pairs):
     """Offer the given blocks as parts, each by enumeration."""
-    return copositive(Y, *(Part(rows, None) for rows in pairs))
+    return copositive(Y, *(Enumeration(rows) for rows in pairs))
 
 
 def margin(A, C, lower, upper, *terms, **rest):

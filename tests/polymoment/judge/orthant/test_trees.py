@@ -1,4 +1,4 @@
-"""Trees of cases: no false one passes, whatever its steps."""
+"""Trees of cases: no false one passes, whatever its nodes."""
 
 import itertools
 
@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matrices import simplex_minimum
 
-from polymoment.judge.orthant.statements import RULES, SQUARES_BITS, Node, Tree
+from polymoment.judge.orthant.statements import SQUARES_BITS, Node, Rule, Tree
 from polymoment.judge.orthant.trees import Rules, check_tree
 from polymoment.judge.rules import passes
 from polymoment.orthant.copositive import pivots
@@ -77,7 +77,7 @@ def test_pivoting_alone_decides_and_its_tree_proves_nothing_false(n, seed):
     )
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", list(Rule))
 @pytest.mark.parametrize("eliminated", [(), (0,), (0, 1), (0, 0)])
 @pytest.mark.parametrize("X", [[[1, -2], [-2, 1]], [[0, -1], [-1, 5]], [[-1, 0], [0, 1]]], ids=str)
 def test_no_single_step_proves_a_false_form(X, eliminated, rule):

@@ -11,7 +11,7 @@ import polymoment as pm
 from polymoment.extension import until
 from polymoment.judge.formats import orthant as storage
 from polymoment.judge.orthant import verify, work
-from polymoment.judge.orthant.statements import Part, Squares
+from polymoment.judge.orthant.statements import Enumeration, Part, Squares
 
 LONG = fmpq(3) ** 20_000 / fmpq(2) ** 30_000
 WHOLE = int(LONG.p)
@@ -34,7 +34,7 @@ COSTLY = {
     "level": copositive(ones(4), Part(range(4), 40)),
     "basis": copositive([[1]], Part([0], 0, [on_basis(1000)])),
     "sphere": copositive(ones(20), Part(range(20), 0, [], {(0,) * k: fmpq() for k in range(41)})),
-    "enumeration": copositive(eye(16), Part(range(16), None)),
+    "enumeration": copositive(eye(16), Enumeration(range(16))),
     "weight": claim("not_copositive", ones(12), factor([1] * 12, weights=[LONG])),
     "weights": claim("not_copositive", ones(12), factor(*ones(12), weights=[LONG] * 12)),
     "scale": claim("outside", ones(12), witness=witness(ones(12), scale=[LONG] * 12)),
