@@ -1,5 +1,6 @@
 from . import extension as extension
-from .atoms.rank import Flatness, GapRank, RelativeRank, flat_order
+from .atoms.flatness import Flatness, flat_order
+from .atoms.rank import GapRank, RelativeRank
 from .batches.many import solve_many
 from .batches.runner import BatchItem
 from .errors import (
@@ -42,7 +43,7 @@ from .problems.results import (
 from .problems.roots import RootsResult, real_roots
 from .problems.volumes import VolumeResult, volume
 from .relaxations.certificate import Certificate, load_certificate
-from .relaxations.inspection import LabelledMatrix
+from .relaxations.labelled import LabelledMatrix
 from .relaxations.relaxation import Relaxation, Size
 from .relaxations.solution import FeasiblePoint, Solution
 from .relaxations.terms import EqualityTerm, SquaresTerm

@@ -1,145 +1,163 @@
-"""Steps that put a case into a box, each already accepted by the judge."""
+"""Prove bounds on the variables, so that the judge has a box on which to bound a residual.
+
+The bounds are found in floats, by ``algebra.box``. Here each is rounded outwards to a short
+fraction, and added to a chain as an inference that the judge checks.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from functools import partial
 
-import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
-from polymoment.algebra.box import ROOT_SLACK, Propagator, ellipsoid
-from polymoment.algebra.rationals import (
-    INF,
-    ZERO,
-    Rational,
-    above,
-    below,
-    nearest,
-    rational,
-    simplest,
-)
+from polymoment.algebra.box import ROOT_SLACK, Extent, Propagator, ellipsoid
+from polymoment.algebra.inequalities import is_scalar, scalar
+from polymoment.algebra.monomials import Monomial, is_exact, times
+from polymoment.algebra.rationals import ZERO, Rational, above, below, nearest, rational, simplest
 from polymoment.algebra.sides import Side
-from polymoment.algebra.squares import weighted_squares
-from polymoment.errors import Invalid
+from polymoment.algebra.squares import Square, rational_squares
+from polymoment.certify.chain import Chain
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Number, Poly
-from polymoment.judge.polynomials.bounds import Case, apply
+from polymoment.judge.polynomials.arithmetic import Poly
+from polymoment.judge.polynomials.bounds import Case
 
 #: Checking a bound reads the whole constraint, so one with more terms times variables is left out.
 MAX_WORK = 50_000
-
-
-class Chain:
-    """The steps of a proof so far, the cases that they leave open, and a bound for all the rest."""
-
-    def __init__(self, case: Case) -> None:
-        self.open, self.ceiling = [case], INF
-        self.steps: list[st.Inference] = []
-
-    @property
-    def case(self) -> Case:
-        """The case that the next step acts on."""
-        return self.open[-1]
-
-    def add(self, *steps: st.Inference, enough: Number = INF) -> bool:
-        """Take the step with the best bound by the judge, or the first whose bound is enough."""
-        rulings = []
-        for step in steps:
-            with suppress(Invalid):
-                rulings.append((*apply(self.case, step), step))
-                if rulings[-1][0] >= enough:
-                    break
-        if rulings:
-            bound, cases, step = max(rulings, key=lambda ruling: ruling[0])
-            self.open[-1:], self.ceiling = cases[::-1], min(self.ceiling, bound)
-            self.steps.append(step)
-        return bool(rulings)
-
-    def copy(self) -> Chain:
-        """Return a chain that can go its own way."""
-        other = Chain(self.case)
-        other.open, other.ceiling, other.steps = list(self.open), self.ceiling, list(self.steps)
-        return other
-
-    @property
-    def box(self) -> list[list[float]]:
-        """The lower and the upper bounds, rounded outwards."""
-        return [
-            [below(low) for low, _ in self.case.box],
-            [above(high) for _, high in self.case.box],
-        ]
-
-    @property
-    def is_bounded(self) -> bool:
-        """Whether the box is."""
-        return self.case.is_empty or bool(np.isfinite(self.box).all())
-
-
-def usable_facts(case: Case) -> list[dict[tuple[int, ...], float]]:
-    """List the facts in floats; those that propagation leaves out are empty."""
-    scalars = (g[0][0] if len(g) == 1 else {} for g in case.facts)
-    small = (p if len(p) * len({i for m in p for i in m}) <= MAX_WORK else {} for p in scalars)
-    return [{m: nearest(c) for m, c in p.items() if not m or m[0] >= 0} for p in small]
+#: An ellipsoid's bound on a variable is proved only if it cuts off more than this share of a box.
+WORTHWHILE = 1 / 2
+#: That bound lies outside the ellipsoid by about this share of its radius, to be a short fraction.
+CLEARANCE = 1e-3
 
 
 def narrow(chain: Chain) -> Chain:
-    """Bound the variables by roots, by ellipsoids and by interval propagation."""
-    for k, h in enumerate(chain.case.equalities):
-        if len(letters := {i for m in h for i in m}) == 1 and min(letters) >= 0:
-            [i], degree = letters, max(map(len, h))
-            if degree > 1 and i not in chain.case.values:
-                roots = fmpq_poly([h.get((i,) * d, ZERO) for d in range(degree + 1)]).roots()
-                chain.add(st.Roots(i, sorted(v for v, count in roots for _ in range(count)), k))
+    """Bound the variables of a chain's case: by roots, ellipsoids and interval propagation."""
+    _add_roots(chain)
     facts = usable_facts(chain.case)
     for k, terms in enumerate(facts):
-        for step in _ellipsoid_steps(chain, k, ellipsoid(terms)):
-            chain.add(step)
-
-    def accept(k: int, i: int, side: int, value: float, wide: float) -> float | None:
-        error = abs(wide - value)
-        for bound in (
-            simplest(value, error),
-            simplest(wide, error / 2),
-            wide + ROOT_SLACK * (2 * side - 1) * abs(wide),
-        ):
-            if chain.add(
-                st.Narrow(
-                    i, Side(side), bound if isinstance(bound, Rational) else rational(bound), k
-                )
-            ):
-                return (below, above)[side](chain.case.box[i][side])
-        return None
-
+        for inference in ellipsoid_bounds(chain.case, k, ellipsoid(terms)):
+            chain.add(inference)
     if not chain.case.is_empty:
-        Propagator(facts).narrow(chain.box, accept)
+        Propagator(facts).narrow(chain.box, partial(_add_bound, chain))
     return chain
 
 
-def _ellipsoid_steps(
-    chain: Chain, k: int, extent: dict[int, tuple[float, float]]
-) -> Iterator[st.Tighten]:
-    """For g = c + b'x - x'Qx, each +-x_i - m g is a constant plus m (x - z)'Q(x - z)."""
-    letters, box = list(extent), chain.case.box
-    wanted = [
-        i for i, (_, radius) in extent.items() if nearest(box[i][1] + -box[i][0]) > 4 * radius > 0
-    ]
+def usable_facts(case: Case) -> list[dict[Monomial, float]]:
+    """List the facts in floats. A matrix or a huge polynomial keeps its place, without terms."""
+    facts = []
+    for fact in case.facts:
+        terms = {}
+        if is_scalar(fact):
+            g = scalar(fact)
+            if len(g) * len(_letters(g)) <= MAX_WORK:
+                terms = {m: nearest(c) for m, c in g.items() if is_exact(m)}
+        facts.append(terms)
+    return facts
+
+
+def _letters(p: Poly) -> set[int]:
+    """Return the letters that occur in a polynomial."""
+    return {i for monomial in p for i in monomial}
+
+
+def _add_roots(chain: Chain) -> None:
+    """Restrict a variable to the roots of an equality that holds it alone.
+
+    Only the rational roots are listed. The judge refuses the inference if there are others.
+    """
+    for k, h in enumerate(chain.case.equalities):
+        letters = _letters(h)
+        if len(letters) != 1 or not all(map(is_exact, h)):
+            continue
+        [i] = letters
+        degree = max(map(len, h))
+        if degree == 1 or i in chain.case.values:
+            continue
+        ascending = [h.get((i,) * d, ZERO) for d in range(degree + 1)]
+        roots = []
+        for root, multiplicity in fmpq_poly(ascending).roots():
+            roots += [root] * multiplicity
+        chain.add(st.Roots(i, sorted(roots), k))
+
+
+def _add_bound(
+    chain: Chain, fact: int, variable: int, side: Side, value: float, wide: float
+) -> float | None:
+    """Prove a bound that propagation has found; return the box's new side, or None on failure.
+
+    ``wide`` is the ``value``, widened by its rounding error. The simplest fraction near the value
+    is often the true bound. Failing that, ever safer ones are tried.
+    """
+    error = abs(wide - value)
+    safest = wide - side.sign * ROOT_SLACK * abs(wide)
+    for bound in (simplest(value, error), simplest(wide, error / 2), rational(safest)):
+        if chain.add(st.Narrow(variable, side, bound, fact)):
+            low, high = chain.case.box[variable]
+            return below(low) if side is Side.LOWER else above(high)
+    return None
+
+
+def ellipsoid_bounds(case: Case, k: int, extents: Mapping[int, Extent]) -> Iterator[st.Tighten]:
+    """Yield the bounds that fact k gives, if it is an ellipsoid g = c + b'x - x'Qx >= 0.
+
+    ``extents`` holds its centre and its radius along each variable. For a sign s and any m > 0,
+    completing the square gives
+
+        s x_i = constant + m g + m (x - z)'Q(x - z),   where 2 Q z = b - s e_i / m.
+
+    So s x_i is at least that constant, which is largest for m = (Q^-1)_ii / (2 radius).
+    """
+    wanted = [i for i, (_, radius) in extents.items() if _is_worthwhile(case, i, radius)]
     if not wanted:
         return
-    g: Poly = chain.case.fact(k)
-    Q = [[-g.get((min(i, j), max(i, j)), ZERO) / (2 - (i == j)) for j in letters] for i in letters]
-    if (squares := weighted_squares(Q)) is None or len(squares) < len(letters):
+    variables = list(extents)
+    g = case.fact(k)
+    Q = _quadratic_part(g, variables)
+    squares = rational_squares(Q)
+    if squares is None or len(squares) < len(variables):  # Q is definite only in floats.
         return
-    inverse, rows = fmpq_mat(Q).inv(), [(0, ()), *((0, (i,)) for i in letters)]
-    V = fmpq_mat([list(map(rational, v)) for _, v in squares])
-    for i, side in ((i, side) for i in wanted for side in Side):
-        (centre, radius), sign, place = extent[i], 1 - 2 * side, letters.index(i)
-        if not 0 < (guess := nearest(inverse[place, place]) / (2 * radius)) < math.inf:
+    inverse = fmpq_mat(Q).inv()
+    for i in wanted:
+        centre, radius = extents[i]
+        place = variables.index(i)
+        best_multiplier = nearest(inverse[place, place]) / (2 * radius)
+        if not 0 < best_multiplier < math.inf:
             continue
-        m = simplest(guess, guess * ROOT_SLACK)
-        z = inverse * fmpq_mat([[(g.get((j,), ZERO) - sign * (j == i) / m) / 2] for j in letters])
-        vectors = [[-shift, *v] for shift, v in zip((V * z).entries(), V.tolist())]
-        gram = st.Gram([m * rational(w) for w, _ in squares], vectors)
-        identity = st.Identity(ZERO, squares=[st.Squares((), rows, gram)], products=[(m, (k,))])
-        yield st.Tighten(i, side, simplest(centre - sign * radius * 1.001, radius / 2000), identity)
+        m = simplest(best_multiplier, best_multiplier * ROOT_SLACK)
+        for side in Side:
+            right = [g.get((j,), ZERO) for j in variables]
+            right[place] -= side.sign / m
+            z = inverse * fmpq_mat([[b / 2] for b in right])
+            centred = _centred_squares(squares, variables, z, m)
+            identity = st.Identity(ZERO, squares=[centred], products=[(m, (k,))])
+            outside = centre - side.sign * radius * (1 + CLEARANCE)
+            yield st.Tighten(i, side, simplest(outside, radius * CLEARANCE / 2), identity)
+
+
+def _is_worthwhile(case: Case, i: int, radius: float) -> bool:
+    """Tell whether an ellipsoid is much narrower along a variable than the case's box."""
+    low, high = case.box[i]
+    return 0 < 2 * radius < (1 - WORTHWHILE) * nearest(high - low)
+
+
+def _quadratic_part(g: Poly, variables: list[int]) -> st.Table:
+    """Return the symmetric Q of g = c + b'x - x'Qx."""
+
+    def entry(i: int, j: int) -> Rational:
+        c = g.get(times((i,), (j,)), ZERO)
+        return -c if i == j else -c / 2
+
+    return [[entry(i, j) for j in variables] for i in variables]
+
+
+def _centred_squares(
+    squares: list[Square], variables: list[int], z: fmpq_mat, m: Rational
+) -> st.Squares:
+    """Return m (x - z)'Q(x - z), for Q = sum of w v v', as squares on the rows 1 and x."""
+    V = fmpq_mat([square.vector for square in squares])
+    shifts = (V * z).entries()
+    vectors = [[-shift, *square.vector] for shift, square in zip(shifts, squares)]
+    weights = [m * square.weight for square in squares]
+    monomials: list[Monomial] = [(), *((i,) for i in variables)]
+    return st.Squares((), [(0, u) for u in monomials], st.Gram(weights, vectors))

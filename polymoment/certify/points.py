@@ -1,37 +1,45 @@
-"""From a point in floats to evidence that a set holds it, or a tiny box around it."""
+"""From a point in floats to evidence that a set holds it, or a tiny box around it.
+
+A minimizer usually lies on the boundary of its set, so its rounding is as likely outside as
+inside. Rational points and tiny boxes near it are therefore proposed to the judge, the cheapest
+first. If none passes, the point may still count as feasible to rounding, but it proves nothing.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from polymoment.algebra.arrays import Floats
-from polymoment.algebra.elimination import eliminate
-from polymoment.algebra.rationals import ZERO, Rational, above, nearest, rational, simplest
-from polymoment.clock import check_time
+from polymoment.algebra.inequalities import is_scalar, scalar
+from polymoment.algebra.rationals import (
+    Extended,
+    Rational,
+    above,
+    nearest,
+    rational,
+    simplest,
+    vector,
+)
+from polymoment.certify.corrections import by_elimination, by_newton, linearised
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Number, Poly, combine, linear, substitute
+from polymoment.judge.polynomials.arithmetic import Interval, Matrix, Poly, combine
 from polymoment.judge.polynomials.bounds import Case
-from polymoment.judge.polynomials.points import ROUNDING, evaluate, highest, violation
+from polymoment.judge.polynomials.points import evaluate, highest, violation
 
-#: Coordinates are tried as the simplest fractions within these shares of their size: for the
-#: rounding of a regular solution, and of a double root.
-TIDY, ROUGH = 1e-13, 1e-7
+#: A regular solution is computed to this share of its coordinates' size,
+TIDY = 1e-13
+#: and a double root to about the square root of that.
+ROUGH = 1e-7
+#: Any number is within e of a fraction whose denominator is about e^(-1/2). A fraction is believed
+#: to be the true value only if its denominator is smaller than that by this factor.
+SURPRISE = 100
 #: An inequality is active if moving the coordinates by this share could break it.
 ACTIVE = 1e-10
-#: Relative to the coordinates: the radius of a box, and how far it is kept inside an inequality.
-RADIUS, INSIDE = Rational(1, 2**90), 2.0**-70
-#: Newton's method with exact residuals gains up to 16 digits a step, and one bit at a double root.
-STEPS = 12
-#: Gradients count as dependent below this share of the largest singular value.
-DEPENDENT = 1e-12
-#: A pseudo-inverse, which cannot be interrupted, takes about this long per multiplication.
-SVD_SECONDS = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,183 +51,148 @@ class CheckedPoint:
     """
 
     x: Floats
-    value: Number
+    value: Rational
     violation: float
     evidence: st.Point | None
+
+
+class Violation(NamedTuple):
+    """The most by which a point breaks a constraint, and whether rounding explains each breach."""
+
+    size: Extended
+    is_rounding: bool
 
 
 def checked_point(problem: st.Minimization, x: Floats, unit: Floats) -> CheckedPoint | None:
     """Submit a point and its refinements; ``unit`` is the scale of a coordinate near zero."""
     if not np.isfinite(x).all():
         return None
-    K, x = problem.set, x.copy()
-    x[K.integers] = x[K.integers].round() + 0.0
-    near = [x]
-    for point in _proposals(K, x, np.maximum(np.abs(x), unit)):
-        near.append(np.array(list(map(nearest, point.centre))) + 0.0)
-        if np.isfinite(near[-1]).all():
-            with suppress(Invalid):
-                value = highest(problem, point)
-                return CheckedPoint(near[-1], value, above(violated(K, near[-1])[0]), point)
-    for y in near:
-        is_whole = (y[K.integers] == x[K.integers]).all()
-        if np.isfinite(y).all() and is_whole and (found := violated(K, y))[1]:
-            exact = list(map(rational, y.tolist()))
-            (p, _), (q, _) = (evaluate(f, exact) for f in (problem.numerator, problem.denominator))
-            return CheckedPoint(y, p / q, above(found[0]), None) if q > 0 else None
+    K = problem.set
+    x = x.copy()
+    x[K.integers] = x[K.integers].round() + 0.0  # This turns -0.0 into 0.0.
+    unproved = [x]
+    for proposal in _proposals(K, x, np.maximum(np.abs(x), unit)):
+        centre = np.array(list(map(nearest, proposal.centre))) + 0.0
+        if not np.isfinite(centre).all():
+            continue
+        try:
+            value = highest(problem, proposal)
+            return CheckedPoint(centre, value, above(violated(K, centre).size), proposal)
+        except Invalid:
+            if (centre[K.integers] == x[K.integers]).all():
+                unproved.append(centre)
+    return _feasible_to_rounding(problem, unproved)
+
+
+def _feasible_to_rounding(problem: st.Minimization, points: list[Floats]) -> CheckedPoint | None:
+    """Return the first point whose violation is rounding, if the denominator is positive there."""
+    for x in points:
+        found = violated(problem.set, x)
+        if found.is_rounding:
+            p, _ = evaluate(problem.numerator, vector(x))
+            q, _ = evaluate(problem.denominator, vector(x))
+            return CheckedPoint(x, p / q, above(found.size), None) if q > 0 else None
     return None
 
 
-def violated(K: st.Set, x: Floats) -> tuple[Number, bool]:
-    """Return the largest violation at a point, and whether each one is at rounding level."""
-    exact = list(map(rational, x.tolist()))
-    return violation(K.equalities, K.inequalities, lambda p: evaluate(p, exact))
+def violated(K: st.Set, x: Floats) -> Violation:
+    """Evaluate the constraints of a set exactly, at a point in floats."""
+    exact = vector(x)
+    return Violation(*violation(K.equalities, K.inequalities, lambda p: evaluate(p, exact)))
 
 
-def tidied(x: Floats, error: Floats) -> list[Number]:
-    """Return the simplest fractions near some coordinates."""
+def tidied(x: Floats, error: Floats) -> list[Rational]:
+    """Return the simplest fraction within each coordinate's error."""
     return list(map(simplest, x.tolist(), error.tolist()))
 
 
+def recognised(value: float, error: float) -> Rational:
+    """Return a surprisingly simple fraction within an error of a float, or else the float itself.
+
+    >>> recognised(1 / 3, 1e-13), recognised(2**0.5, 1e-13) == rational(2**0.5)
+    (1/3, True)
+    """
+    fraction = simplest(value, error)
+    if fraction.q == 1 or error == 0:
+        return fraction
+    if int(fraction.q) <= error**-0.5 / SURPRISE:
+        return fraction
+    return rational(value)
+
+
 def _proposals(K: st.Set, x: Floats, size: Floats) -> Iterator[st.Point]:
-    tidy, box = tidied(x, TIDY * size), Case.of(K, {}).box
-    # A fraction is believed if it is far simpler than the accuracy alone would make it.
-    chance = (TIDY * size) ** -0.5 / 100
-    centre = [
-        t if int(t.q) <= max(c, 1) else rational(v) for t, v, c in zip(tidy, x.tolist(), chance)
-    ]
-    sided = set()
-    for i, sides in enumerate(box):
-        for side in sides:
-            if abs(nearest(side) - x[i]) <= TIDY * size[i]:
-                centre[i] = side
-                sided.add(i)
+    """Yield rational points and boxes near x, whose coordinates have the given sizes."""
+    box = Case.of(K, {}).box
+    errors = TIDY * size
+    centre = list(map(recognised, x.tolist(), errors.tolist()))
+    on_sides = _sides_reached(box, x, errors)
+    for i, side in on_sides.items():
+        centre[i] = side
     for i in K.integers:
         centre[i] = rational(x[i])
     yield st.Point(centre)
-    forced = {*K.integers, *(i for i, (low, high) in enumerate(box) if low == high)}
-    for h in K.equalities:  # Roots of one variable, and zero factors, must stay as they are.
-        letters = {i for m in h for i in m if i >= 0}
-        if len(letters) == 1 and evaluate(h, centre)[0] == 0:
-            forced |= letters
-        forced |= {i for i in letters if centre[i] == 0 and all(i in m for m in h)}
-    active = list(_active(K, centre, size))
-    for fixed in dict.fromkeys(map(frozenset, (forced | sided, forced))):
-        if found := _by_newton(K.equalities, active, centre, size, fixed):
-            yield found
-    for order in (1, -1):
-        if found := _by_elimination([*K.equalities, *active], centre, forced | sided, order):
-            yield found
+
+    forced = _forced_variables(K, box, centre)
+    held = forced | on_sides.keys()
+    active = list(active_inequalities(K, centre, size))
+    # A variable on a side of the box is first held there, and then allowed to leave it.
+    for fixed in [held] if held == forced else [held, forced]:
+        proposal = by_newton(K.equalities, active, centre, size, fixed)
+        if proposal is not None:
+            yield proposal
+    variables = range(len(x))
+    for order in (variables, variables[::-1]):
+        proposal = by_elimination([*K.equalities, *active], centre, held, order)
+        if proposal is not None:
+            yield proposal
     yield st.Point(tidied(x, ROUGH * size))
 
 
-def _active(K: st.Set, x: Sequence[Number], size: Floats) -> Iterator[Poly]:
-    """Yield the inequalities that nearly fail; a matrix stands for v'gv along its eigenvectors."""
+def _sides_reached(box: Sequence[Interval], x: Floats, errors: Floats) -> dict[int, Rational]:
+    """Return the exact side of a box for each coordinate that is within its error of one."""
+    reached = {}
+    for i, sides in enumerate(box):
+        for side in sides:
+            if isinstance(side, Rational) and abs(nearest(side) - x[i]) <= errors[i]:
+                reached[i] = side
+    return reached
+
+
+def _forced_variables(K: st.Set, box: Sequence[Interval], x: Sequence[Rational]) -> set[int]:
+    """Return the variables that no correction may move.
+
+    They are the integers, those that the box pins, and those that satisfy an equality on their
+    own: as its exact root, or as a factor of it that is zero.
+    """
+    forced = set(K.integers)
+    forced.update(i for i, (low, high) in enumerate(box) if low == high)
+    for h in K.equalities:
+        variables = {i for word in h for i in word if i >= 0}
+        if len(variables) == 1:
+            value, _ = evaluate(h, x)
+            if value == 0:
+                forced |= variables
+        for i in variables:
+            if x[i] == 0 and all(i in word for word in h):
+                forced.add(i)
+    return forced
+
+
+def active_inequalities(K: st.Set, x: Sequence[Rational], size: Floats) -> Iterator[Poly]:
+    """Yield the scalar inequalities that fail at a point, or nearly do."""
     for g in K.inequalities:
-        scalars = g[0]
-        if len(g) > 1:
-            values = np.array([[nearest(evaluate(p, x)[0]) for p in row] for row in g])
-            vectors = np.linalg.eigh(np.nan_to_num(values))[1].T
-            flat = [p for row in g for p in row]
-            scalars = [
-                combine(zip(map(rational, np.outer(v, v).ravel().tolist()), flat)) for v in vectors
-            ]
-        for p in scalars:
-            value, slopes = _linearised(p, x)
-            if nearest(value) <= ACTIVE * sum(abs(nearest(c)) * size[i] for i, c in slopes.items()):
+        for p in _along_eigenvectors(g, x):
+            value, slopes = linearised(p, x)
+            reach = sum(abs(nearest(slope)) * size[i] for i, slope in slopes.items())
+            if nearest(value) <= ACTIVE * reach:
                 yield p
 
 
-def _linearised(p: Poly, x: Sequence[Number]) -> tuple[Number, dict[int, Number]]:
-    """The exact value and gradient."""
-    value, slopes = ZERO, dict[int, Number]()
-    for word, c in p.items():
-        check_time()
-        if not word or word[0] >= 0:
-            before = [c]
-            for i in word:
-                before.append(before[-1] * x[i])
-            value, after = value + before.pop(), Rational(1)
-            for i in reversed(word):
-                slopes[i], after = slopes.get(i, ZERO) + before.pop() * after, after * x[i]
-    return value, slopes
-
-
-def _by_newton(
-    equalities: Sequence[Poly],
-    active: Sequence[Poly],
-    centre: Sequence[Number],
-    size: Floats,
-    fixed: frozenset[int],
-) -> st.Point | None:
-    """Solve the equalities far past the accuracy of floats, just inside the active inequalities."""
-    images = {i: linear(i, 0, centre[i]) for i in fixed}
-    groups = ([substitute(p, images) for p in group] for group in (equalities, active))
-    equalities, active = (
-        [p for p in group if any(m and m[-1] >= 0 for m in p)] for group in groups
-    )
-    x: list[Number] | None = list(centre)
-    for held in [active, []] if active else [[]]:  # Inequalities that clash must not cost digits.
-        if x is not None and (equalities or held):
-            x, J = _newton(equalities, held, x, size)
-    if x is None or not (equalities or active):
-        return None
-    count = len(equalities)
-    moving = linalg.qr(J, mode="r", pivoting=True)[1][:count].tolist() if count else []
-    return st.Point(x, [(i, RADIUS * rational(2.0 ** np.frexp(size[i])[1])) for i in moving])
-
-
-def _newton(
-    equalities: Sequence[Poly], active: Sequence[Poly], x: list[Number], size: Floats
-) -> tuple[list[Number] | None, Floats]:
-    """Take steps in floats from exact residuals; also return the last scaled Jacobian."""
-    system, count = [*equalities, *active], len(equalities)
-    check_time(len(system) * len(x) * min(len(system), len(x)) * SVD_SECONDS)
-    previous, inverse = np.inf, None
-    for _ in range(STEPS):
-        parts, J = [_linearised(p, x) for p in system], np.zeros((len(system), len(x)))
-        for row, (_, slopes) in zip(J, parts):
-            row[list(slopes)] = list(map(nearest, slopes.values()))
-        norms = np.abs(J * size).sum(axis=1)
-        if not (np.isfinite(norms).all() and norms.all()):
-            return None, J
-        J, errors = J * size / norms[:, None], np.array([nearest(v) for v, _ in parts]) / norms
-        errors[count:] = np.minimum(errors[count:] - INSIDE, 0)
-        error = np.abs(errors).max()
-        if not (INSIDE / 2 if active else nearest(RADIUS) * DEPENDENT) < error < previous:
-            break
-        if inverse is None or error > previous / 1e3:
-            inverse = linalg.pinv(J, rtol=DEPENDENT) * J.any(axis=0)[:, None]
-        if np.abs(step := inverse @ errors).max() > ROUGH * 10:
-            return None, J
-        x, previous = [v - rational(d) for v, d in zip(x, (step * size).tolist())], error
-    return x, J
-
-
-def _by_elimination(
-    system: Sequence[Poly], centre: Sequence[Number], fixed: set[int], order: int
-) -> st.Point | None:
-    """Let only variables move that no term multiplies together, and solve in rationals.
-
-    Unlike Newton's method, this survives constraints that depend on each other.
-    """
-    words = {
-        m for p in system for m in p if len(m) > 1 and all(centre[i] for i in fixed.intersection(m))
-    }
-    if any(m[0] < 0 for p in system for m in p if m):
-        return None
-    moving: set[int] = set()
-    for i in range(len(centre))[::order]:
-        check_time()
-        if i not in fixed and all(
-            sum(j == i or j in moving for j in m) < 2 for m in words if i in m
-        ):
-            moving.add(i)
-    parts = (_linearised(p, centre) for p in system)
-    rows = [
-        {i: c for i, c in [*s.items(), (-1, v)] if c and (i in moving or i < 0)} for v, s in parts
-    ]
-    steps = {i: row.get(-1, ZERO) for i, row in eliminate(rows, bool, -1, 0).solved.items()}
-    if any(abs(step) > ROUNDING * 2**20 * (1 + abs(centre[i])) for i, step in steps.items()):
-        return None
-    return st.Point([v + steps.get(i, ZERO) for i, v in enumerate(centre)])
+def _along_eigenvectors(g: Matrix, x: Sequence[Rational]) -> list[Poly]:
+    """Return v'gv for each eigenvector v of g(x). Near x, these are the eigenvalues of g."""
+    if is_scalar(g):
+        return [scalar(g)]
+    entries = [p for row in g for p in row]
+    values = [nearest(linearised(p, x).value) for p in entries]
+    _, eigenvectors = np.linalg.eigh(np.nan_to_num(values).reshape(len(g), len(g)))
+    return [combine(zip(vector(np.outer(v, v).ravel()), entries)) for v in eigenvectors.T]

@@ -1,88 +1,128 @@
 """Drive a dual solution's residual from the solver's accuracy down to rounding.
 
-Each dual matrix is kept as L L', so it stays positive semidefinite whatever happens, and
-Gauss-Newton steps on the factors L remove the residual.
+The residual is what the dual matrices Z leave of the cost, and the judge charges it to the bound.
+Each Z is kept as L L', as Burer and Monteiro do, so it stays positive semidefinite whatever
+happens. Gauss-Newton steps on the factors L then remove the residual.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from polymoment import clock
 from polymoment.algebra.arrays import Floats
 from polymoment.assembly.sdp import SDP
+from polymoment.local.damped_newton import UNDAMPED, DampedNewton, SlowSteps
 from polymoment.solvers.cholesky import factorize
 from polymoment.solvers.schur import SPARSE_DENSITY, SPARSE_ORDER
 
-#: At a singular solution each step gains only a factor of four.
-STEPS = 40
-#: The polish ends after this many steps that each leave more than STALLED of the residual.
-STALLS, STALLED = 4, 0.7
-#: Damping of the normal equations, relative to their diagonal.
+#: At a singular solution each step gains only a factor of four, and the first may overshoot.
+METHOD = DampedNewton(UNDAMPED, SlowSteps(steps=4, share=0.7), max_trials=40, keeps_every_step=True)
+#: Relative increases of the normal equations' diagonal, tried in turn until they can be factored.
 SHIFTS = (1e-15, 1e-13, 1e-10)
 #: A residual this small against the terms that make it up cannot be improved.
 FINISHED = 2e-15
+#: Polishing holds the cube of each block's size in memory, and is left out past this many entries.
+MAX_ENTRIES = 3e7
 
 
 def factors_of(duals: Sequence[Floats]) -> list[Floats]:
     """Factor each matrix as L L', dropping negative eigenvalues."""
-    spectra = (np.linalg.eigh((Z + Z.T) / 2) for Z in duals)
-    return [vectors * np.sqrt(np.maximum(values, 0)) for values, vectors in spectra]
+    factors = []
+    for Z in duals:
+        values, vectors = np.linalg.eigh((Z + Z.T) / 2)
+        factors.append(vectors * np.sqrt(np.maximum(values, 0)))
+    return factors
 
 
-def gram_sums(sdp: SDP, factors: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """Fold the matrices L L', and bounds on their entries that set the scale of the rounding."""
-    norms = [np.linalg.norm(L, axis=1) for L in factors]
-    return sdp.fold([L @ L.T for L in factors]), sdp.fold([np.outer(v, v) for v in norms])
+def can_polish(factors: Sequence[Floats]) -> bool:
+    """Tell whether the blocks are small enough."""
+    return sum(len(L) ** 3 for L in factors) <= MAX_ENTRIES
 
 
 def polish(sdp: SDP, cost: Floats, factors: list[Floats], target: float | None) -> list[Floats]:
-    """Improve the factors; with a target, also make the bound equal to it.
+    """Return factors that leave less of a cost; with a target, their bound is also to equal it.
 
     Rows of a factor that are zero stay zero.
     """
-    first = 1 if target is None else 0
-    rows, wanted = sparse.csr_array(sdp.rows[:, first:]), cost[first:].copy()
-    if not rows.shape[1] or not factors:
+    # The first entry of the residual is the bound. Without a target, it may be anything.
+    if target is None:
+        rows = sdp.rows[:, 1:]
+        wanted = cost[1:]
+    else:
+        rows = sdp.rows
+        wanted = np.append(cost[0] - target, cost[1:])
+    if len(wanted) == 0 or not factors:
         return factors
-    if target is not None:
-        wanted[0] -= target
-    live = [L.any(axis=1) / scale for L, scale in zip(factors, sdp.block_scales)]
-    best, best_error, previous, stalls = factors, np.inf, np.inf, 0
-    for _ in range(STEPS):
-        sums, sizes = gram_sums(sdp, factors)
-        residual = wanted - sums @ rows
-        scale = np.maximum(np.abs(wanted) + sizes @ abs(rows), np.finfo(float).tiny)
-        error, norm = np.abs(residual / scale).max(), np.abs(residual).max()
-        if error < best_error or (error > 0.1 and norm < previous):
-            best, best_error = factors, error
-        stalls += not norm < STALLED * previous
-        if not error > FINISHED or stalls >= STALLS or clock.is_up():
-            break
-        previous = min(previous, norm)
+    with np.errstate(all="ignore"):
+        return METHOD.solve(_Equations(sdp, sparse.csr_array(rows), wanted, factors), factors)
+
+
+class _Residual(NamedTuple):
+    """What the factors leave of each entry, and whether all of that is rounding."""
+
+    errors: Floats
+    is_rounding: bool
+
+
+class _Equations:
+    """The equations  fold(L L') @ rows = wanted,  as the damped Newton loop sees them."""
+
+    def __init__(
+        self, sdp: SDP, rows: sparse.csr_array, wanted: Floats, start: Sequence[Floats]
+    ) -> None:
+        self._sdp = sdp
+        self._rows = rows
+        self._wanted = wanted
+        # How freely each row of each factor moves: not at all if it is zero.
+        self._mobility = [L.any(axis=1) / scale for L, scale in zip(start, sdp.block_scales)]
+
+    def residual(self, factors: list[Floats]) -> _Residual:
+        errors = self._wanted - self._sdp.fold([L @ L.T for L in factors]) @ self._rows
+        # By Cauchy and Schwarz, these products bound the terms of each entry of L L'.
+        norms = [np.linalg.norm(L, axis=1) for L in factors]
+        bounds = self._sdp.fold([np.outer(v, v) for v in norms])
+        sizes = np.abs(self._wanted) + bounds @ abs(self._rows)
+        return _Residual(errors, bool((np.abs(errors) <= FINISHED * sizes).all()))
+
+    def size(self, residual: _Residual) -> float:
+        if residual.is_rounding:
+            return 0.0
+        return float(np.abs(residual.errors).max())
+
+    def linearise(
+        self, factors: list[Floats], residual: _Residual
+    ) -> Callable[[float], list[Floats]] | None:
+        """Take the shortest step J' (J J')^-1 errors, for the Jacobian J."""
         try:
-            solve, _ = factorize(lambda: _normal_matrix(sdp, rows, factors, live), SHIFTS)  # noqa: B023
+            solve, _ = factorize(lambda: self._normal_matrix(factors), SHIFTS)
         except ArithmeticError:
-            break
-        moves = sdp.unflatten((rows @ solve(residual))[sdp.entry_rows])
-        factors = [L + w[:, None] * (S @ L) / 2 for L, S, w in zip(factors, moves, live)]
-    return best
+            return None
+        entries = self._rows @ solve(residual.errors)
+        matrices = self._sdp.unflatten(entries[self._sdp.entry_rows])
+        moved = [
+            L + mobility[:, None] * (S @ L) / 2
+            for L, S, mobility in zip(factors, matrices, self._mobility)
+        ]
+        return lambda _: moved
 
-
-def _normal_matrix(sdp: SDP, rows: Any, factors: Sequence[Floats], live: Sequence[Floats]) -> Any:
-    """J J' for the Jacobian J of the residual: it pairs two entries of each row of a block."""
-    left, right, values = [], [], []
-    for start, table, L, weight in zip(sdp.starts, sdp.labels, factors, live):
-        labels = (start + table).astype(np.int32)
-        left.append(labels.repeat(len(table), axis=1).ravel())
-        right.append(np.tile(labels, len(table)).ravel())
-        values.append(np.outer(weight, L @ L.T).ravel())
-    places = (np.concatenate(left), np.concatenate(right))
-    inner = sparse.csr_array((np.concatenate(values), places), shape=(rows.shape[0],) * 2)
-    H = sparse.csr_array(rows.T) @ inner @ rows
-    order = H.shape[0]
-    return H if order >= SPARSE_ORDER and H.nnz <= SPARSE_DENSITY * order**2 else H.toarray()
+    def _normal_matrix(self, factors: Sequence[Floats]) -> Floats | sparse.csr_array:
+        """Return J J'. Row a of a factor moves the entries (a, b) and (a, c) together, by Z_bc."""
+        sdp = self._sdp
+        first_entries = []
+        second_entries = []
+        values = []
+        for start, labels, L, mobility in zip(sdp.starts, sdp.labels, factors, self._mobility):
+            entries = (start + labels).astype(np.int32)
+            first_entries.append(entries.repeat(len(labels), axis=1).ravel())
+            second_entries.append(np.tile(entries, len(labels)).ravel())
+            values.append(np.outer(mobility, L @ L.T).ravel())
+        places = (np.concatenate(first_entries), np.concatenate(second_entries))
+        count, order = self._rows.shape
+        between_entries = sparse.csr_array((np.concatenate(values), places), shape=(count, count))
+        normal = sparse.csr_array(self._rows.T) @ between_entries @ self._rows
+        is_sparse = order >= SPARSE_ORDER and normal.nnz <= SPARSE_DENSITY * order**2
+        return normal if is_sparse else normal.toarray()

@@ -1,115 +1,141 @@
-"""Local minimisation inside a box: by SLSQP if the problem is small, and else by Ipopt."""
+"""Local minimisation inside a box: by SLSQP if the problem is small, and else by Ipopt.
+
+A descent finds its way into a well from a distant start. It need not end at a feasible point, and
+its last digits are left to Newton's method.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
-from polymoment.algebra.arrays import Floats
-from polymoment.algebra.evaluation import Constraints, PolynomialMap
+from polymoment.algebra.arrays import Bools, Floats
+from polymoment.algebra.evaluation import Constraints
 from polymoment.clock import check_time
-from polymoment.local.ipopt import ACCURACY, Ipopt
+from polymoment.local.ipopt import Ipopt
+from polymoment.local.quotient import QuotientMap
+from polymoment.local.saddle import DENSE_VARIABLES
 
-#: Up to this many variables, linear algebra is dense and SLSQP is affordable.
-DENSE_VARIABLES = 80
-#: Steps of SLSQP. Newton's method does the last digits.
-STEPS = 100
-#: A step of Ipopt takes about this long per variable and constraint.
-STEP_SECONDS = 8e-6
+#: SLSQP stops when the objective changes by less than ``ftol``. Near a minimizer, that change is
+#: the square of the distance, so it must be close to rounding.
+SLSQP_OPTIONS = {"maxiter": 100, "ftol": 1e-13}
+#: A step of Ipopt takes about this long per variable and constraint,
+IPOPT_SECONDS = 8e-6
+#: and as long as so many of them besides.
+IPOPT_OVERHEAD = 20
 
 
 class Descent:
-    """Minimises ``parts[0] / (parts[1] unit)``. The result need not be feasible."""
+    """Minimises an objective under constraints, from any start and in any box."""
 
-    def __init__(self, constraints: Constraints, parts: PolynomialMap, unit: float) -> None:
-        self._constraints, self._parts, self._unit = constraints, parts, unit
+    def __init__(self, objective: QuotientMap, constraints: Constraints) -> None:
+        self._objective = objective
+        self._constraints = constraints
         scalars = constraints.region.scalars
-        letters = [p.variables for p in scalars]
-        # A box says all that these constraints do.
-        sides = [len(own) < 2 and p.degree < 2 for own, p in zip(letters, scalars)]
-        self._needed = np.append(
-            np.logical_not(sides), np.ones(len(constraints.is_equality) - len(sides))
-        ).astype(bool)
-        self._letters = letters
-        self._ipopt = Ipopt(parts, unit, constraints.scalars, self._needed)
+        self._variables = [p.variables for p in scalars]
+        # The solvers are given the box, which says all that a bound on one variable does.
+        self._is_needed = np.ones(len(constraints.is_equality), dtype=bool)
+        for k, p in enumerate(scalars):
+            self._is_needed[k] = len(self._variables[k]) > 1 or p.degree > 1
+        self._has_matrices = len(scalars) < len(constraints.is_equality)
+        self._ipopt = Ipopt(objective.parts, objective.unit, constraints.scalars, self._is_needed)
 
     def __call__(
-        self, x: Floats, lower: Floats, upper: Floats, skipped: set[int], sparse: bool
+        self, x: Floats, lower: Floats, upper: Floats, relaxed: set[int], sparse: bool
     ) -> Floats:
-        """Descend from x, without the equalities of the ``skipped`` variables alone."""
-        fixed = skipped.union(np.flatnonzero(lower == upper).tolist())
-        rows = self._needed.copy()
-        for k, own in enumerate(self._letters) if fixed else ():
-            rows[k] &= not (own <= fixed and (len(own) == 1 or not own & skipped))
-        x, scalar = np.clip(x, lower, upper), self._constraints.scalars.count == len(rows)
-        if (lower == upper).all():
+        """Descend from x; it is only moved into the box if no solver suits or succeeds.
+
+        A constraint that holds one of the ``relaxed`` variables alone is left out. With ``sparse``,
+        even a small problem goes to Ipopt, which however knows no matrix inequalities.
+        """
+        x = np.clip(x, lower, upper)
+        is_fixed = lower == upper
+        if is_fixed.all():
             return x
+        is_heeded = self._heeded(set(np.flatnonzero(is_fixed).tolist()), relaxed)
+        equalities = (is_heeded & self._constraints.is_equality).sum()
+        if equalities > (~is_fixed).sum():  # Neither solver takes more equations than unknowns.
+            return x
+        is_large = len(x) > DENSE_VARIABLES
         with np.errstate(all="ignore"):
-            if scalar and (sparse or len(x) > DENSE_VARIABLES):
-                found = self._by_ipopt(x, lower, upper, rows)
+            if (sparse or is_large) and not self._has_matrices:
+                found = self._by_ipopt(x, lower, upper, is_heeded)
+            elif not is_large:
+                found = self._by_slsqp(x, lower, upper, is_heeded)
             else:
-                found = self._by_slsqp(x, lower, upper, rows) if len(x) <= DENSE_VARIABLES else x
+                return x
         return found if np.isfinite(found).all() else x
 
-    def _by_slsqp(self, x: Floats, lower: Floats, upper: Floats, rows: Any) -> Floats:
+    def _heeded(self, fixed: set[int], relaxed: set[int]) -> Bools:
+        """Tell for each constraint whether the solver is to see it."""
+        is_heeded = self._is_needed.copy()
+        if not fixed and not relaxed:
+            return is_heeded
+        for k, variables in enumerate(self._variables):
+            is_constant = variables <= fixed and variables.isdisjoint(relaxed)
+            is_relaxed = len(variables) == 1 and variables <= relaxed
+            if is_constant or is_relaxed:
+                is_heeded[k] = False
+        return is_heeded
+
+    def _by_slsqp(self, x: Floats, lower: Floats, upper: Floats, is_heeded: Bools) -> Floats:
+        """Run SLSQP on the variables that are not fixed."""
         from scipy.optimize import Bounds, minimize
 
-        constraints, free, whole = self._constraints, lower < upper, x.copy()
-        kept: dict[str, tuple[bytes, Floats]] = {}
+        objective = self._objective
+        is_equality = self._constraints.is_equality
+        is_free = lower < upper
+        whole = x.copy()
 
-        def at(u: Floats) -> Floats:
+        def point(u: Floats) -> Floats:
             check_time()
-            whole[free] = u
+            whole[is_free] = u
             return whole
 
-        def cached(name: str, u: Floats) -> Floats:
-            if kept.get(name, (b"",))[0] != u.tobytes():
-                found = (
-                    constraints(at(u)) if name == "values" else constraints.jacobian(at(u))[:, free]
-                )
-                kept[name] = u.tobytes(), found
-            return kept[name][1]
+        # SLSQP asks for the equalities and for the inequalities in turn, at the same point.
+        values = _remembering(lambda u: self._constraints(point(u)))
+        slopes = _remembering(lambda u: self._constraints.jacobian(point(u))[:, is_free])
 
-        def value(u: Floats) -> float:
-            p, q = self._parts(at(u))
-            return float(p / q / self._unit)
-
-        def gradient(u: Floats) -> Floats:
-            p, q = self._parts(at(u))
-            return (np.array([1.0, -p / q]) / (q * self._unit) @ self._parts.jacobian(whole))[free]
-
-        kinds = {"eq": rows & constraints.is_equality, "ineq": rows & ~constraints.is_equality}
-        if kinds["eq"].sum() > free.sum():
-            return x
-        groups = [
-            {
+        def group(kind: str, rows: Bools) -> dict[str, object]:
+            return {
                 "type": kind,
-                "fun": lambda u, own=own: cached("values", u)[own],
-                "jac": lambda u, own=own: cached("slopes", u)[own],
+                "fun": lambda u: values(u)[rows],
+                "jac": lambda u: slopes(u)[rows],
             }
-            for kind, own in kinds.items()
-            if own.any()
-        ]
-        box, options = Bounds(lower[free], upper[free]), {"maxiter": STEPS, "ftol": ACCURACY**1.3}
-        return at(
-            minimize(
-                value,
-                x[free],
-                method="SLSQP",
-                jac=gradient,
-                bounds=box,
-                constraints=groups,
-                options=options,
-            ).x
-        )
 
-    def _by_ipopt(self, x: Floats, lower: Floats, upper: Floats, rows: Any) -> Floats:
-        equal = self._constraints.is_equality
-        if (rows & equal).sum() + (lower == upper).sum() > len(x):  # CasADi would print a warning.
-            return x
-        least = np.where(rows, 0.0, -np.inf)[self._needed]
-        most = np.where(rows & equal, 0.0, np.inf)[self._needed]
-        found, steps = self._ipopt.solve(x, (lower, upper), (least, most))
-        self._parts.work += steps * STEP_SECONDS * (20 + len(x) + len(rows))
+        kinds = {"eq": is_heeded & is_equality, "ineq": is_heeded & ~is_equality}
+        result = minimize(
+            lambda u: objective.value(point(u)) / objective.unit,
+            x[is_free],
+            method="SLSQP",
+            jac=lambda u: objective.scaled_gradient(point(u))[is_free],
+            bounds=Bounds(lower[is_free], upper[is_free]),
+            constraints=[group(kind, rows) for kind, rows in kinds.items() if rows.any()],
+            options=SLSQP_OPTIONS,
+        )
+        return point(result.x)
+
+    def _by_ipopt(self, x: Floats, lower: Floats, upper: Floats, is_heeded: Bools) -> Floats:
+        """Run Ipopt. It is built once, so a constraint is left out by making its sides infinite."""
+        least = np.where(is_heeded, 0.0, -np.inf)
+        most = np.where(is_heeded & self._constraints.is_equality, 0.0, np.inf)
+        sides = (least[self._is_needed], most[self._is_needed])
+        found, steps = self._ipopt.solve(x, (lower, upper), sides)
+        size = IPOPT_OVERHEAD + len(x) + len(is_heeded)
+        self._objective.parts.work += steps * IPOPT_SECONDS * size
         return found
+
+
+def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """Return the same function, which does not compute again at the point that it saw last."""
+    last: dict[bytes, Floats] = {}
+
+    def remembered(u: Floats) -> Floats:
+        key = u.tobytes()
+        if key not in last:
+            last.clear()
+            last[key] = function(u)
+        return last[key]
+
+    return remembered

@@ -1,208 +1,116 @@
-"""Move a point onto a set, and on to a nearby minimizer, at machine precision."""
+"""Move a point onto a nearby part of a set, to machine precision.
+
+Each Gauss-Newton step is the shortest that satisfies the linearised *active* constraints. These
+are the equalities, and each inequality that has been violated on the way. An inequality stays
+active once it is, or the point would bounce between two of them.
+"""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.arrays import Floats
-from polymoment.algebra.evaluation import FEASIBILITY, Constraints, PolynomialMap
-from polymoment.algebra.polynomial import Polynomial
-from polymoment.clock import check_time
-from polymoment.local.descent import DENSE_VARIABLES, Descent
-from polymoment.solvers import sparse_lu
+from polymoment.algebra.arrays import Bools, Floats
+from polymoment.algebra.evaluation import FEASIBILITY, Constraints
+from polymoment.local.damped_newton import UNDAMPED, DampedNewton, SlowSteps
+from polymoment.local.saddle import DENSE_VARIABLES, Matrix, saddle_point
 
 #: Newton's method gains only a constant factor a step at a degenerate solution.
 NEWTON_STEPS = 100
-#: A projection ends after this many steps that each leave more than STALLED of the error.
-STALLS, STALLED = 6, 0.8
-#: A constraint within this distance of its bound, in the frame, is guessed to be active.
-ACTIVE = 1e-5
+#: A step may raise the error by activating an inequality, so every step is kept.
+METHOD = DampedNewton(
+    UNDAMPED,
+    SlowSteps(steps=7, share=0.8),
+    max_trials=NEWTON_STEPS,
+    keeps_every_step=True,
+    stops_at_deadline=False,
+)
+#: Distances and relative errors this small, in the frame, are rounding.
+ROUNDING = 1e-15
 #: Coordinates this small, in the frame, are tried as exact zeros.
-ZERO = 1e-9
-#: Steps this small, in the frame, are rounding.
-CONVERGED = 1e-15
-#: Keeps a sparse saddle-point system invertible.
-REGULARIZATION = 1e-13
+NEARLY_ZERO = 1e-9
 #: Points further out than this, in the frame, have run off to infinity.
 ESCAPED = 1e12
-#: Dense least squares, which cannot be interrupted, take this long times the cube of their order.
-SVD_SECONDS = 2e-10
-
-
-def _saddle_step(H: Any, J: Any, gradient: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Solve H d - J' m = -gradient, J d = -values for the step d and the multipliers m."""
-    check_time()
-    n, right = len(gradient), -np.concatenate([gradient, values])
-    if sparse.issparse(J):
-        signs = np.concatenate([np.ones(n), -np.ones(len(values))])
-        system = sparse.block_array([[H, J.T], [J, None]]) if len(values) else H
-        try:
-            found = sparse_lu.factorize(
-                sparse.csc_array(system + sparse.diags_array(REGULARIZATION * signs))
-            )
-        except RuntimeError:
-            return np.zeros(n), np.zeros(len(values))
-        solution = found.solve(right)
-    else:
-        check_time(SVD_SECONDS * len(right) ** 3)
-        dense = np.zeros((len(right),) * 2)
-        dense[:n, :n], dense[:n, n:], dense[n:, :n] = H, J.T, J
-        if not (np.isfinite(dense).all() and np.isfinite(right).all()):
-            return np.zeros(n), np.zeros(len(values))
-        # Scaling lets a nearly flat direction count beside a steep one.
-        norms = np.sqrt(np.abs(dense).max(axis=1))
-        norms[norms == 0] = 1.0
-        solution = np.linalg.lstsq(dense / np.outer(norms, norms), right / norms)[0] / norms
-    return solution[:n], -solution[n:]
 
 
 def project(constraints: Constraints, x: Floats) -> Floats | None:
     """Return a point of the set near x, or None if Gauss-Newton steps find none."""
-    lower, upper = constraints.region.box
-    dense, active = len(x) <= DENSE_VARIABLES, constraints.is_equality.copy()
-    least, stalls = np.inf, 0
+    problem = _Projection(constraints)
     with np.errstate(all="ignore"):
-        for _ in range(NEWTON_STEPS):
-            if not np.abs(x).max() < ESCAPED:
-                return None
-            x = np.where(x < lower + CONVERGED, lower, np.where(x > upper - CONVERGED, upper, x))
-            if constraints.violation(x) <= CONVERGED:
-                return x
-            snapped = np.where(np.abs(x) < ZERO, 0.0, x)
-            if (snapped != x).any() and constraints.violation(snapped) <= CONVERGED:
-                return snapped
-            values = constraints(x)
-            active |= values < 0
-            J = constraints.jacobian(x, dense)[np.flatnonzero(active)]
-            excess = np.where(constraints.is_equality, values, np.minimum(values, 0))[active]
-            error = np.abs(excess).max(initial=0.0)
-            least, stalls = min(least, error), stalls + (not error < STALLED * least)
-            if stalls > STALLS:
-                break
-            if dense and np.isfinite(J).all() and np.isfinite(excess).all():
-                norms = np.maximum(np.linalg.norm(J, axis=1), np.finfo(float).tiny)
-                step = -np.linalg.lstsq(J / norms[:, None], excess / norms)[0]
-            elif dense:
-                return None
-            else:
-                step = _saddle_step(sparse.eye_array(len(x)), J, 0 * x, excess)[0]
-            x = x + step
-            if not np.abs(step).max() > CONVERGED * np.abs(x).max():
-                break
-    return x if constraints.violation(x) <= FEASIBILITY else None
+        best = METHOD.solve(problem, problem.settled(x))
+    return best.x if best.violation <= FEASIBILITY else None
 
 
-class Lattice(NamedTuple):
-    """The values origin + k step, for whole k: those of an integer variable in a frame."""
+class _Iterate(NamedTuple):
+    """A point, its largest relative violation, and whether the step to it was mere rounding."""
 
-    origin: float
-    step: float
-
-    def nearest(self, value: float, lower: float = -np.inf, upper: float = np.inf) -> float:
-        """Round to the lattice; between two bounds, if it has a point there."""
-        first = np.ceil((lower - self.origin) / self.step - ACTIVE)
-        last = np.floor((upper - self.origin) / self.step + ACTIVE)
-        k = np.clip(np.round((value - self.origin) / self.step), first, last)
-        return float(self.origin + k * self.step)
+    x: Floats
+    violation: float
+    is_last: bool = False
 
 
-class LocalSearch:
-    """Local minimisation of numerator / denominator on a set."""
+class _Projection:
+    """The active constraints of a set, as equations for the damped Newton loop."""
 
-    def __init__(
-        self, constraints: Constraints, numerator: Polynomial, denominator: Polynomial
-    ) -> None:
-        self.constraints = constraints
-        self._parts = PolynomialMap([numerator, denominator], constraints.region.n)
-        self._unit = (numerator.varying.size or numerator.size or 1.0) / denominator.size
-        self._descent = Descent(constraints, self._parts, self._unit)
-        self.lattices: dict[int, Lattice] = {}
-        self.values: dict[int, Floats] = {}
-        for h in constraints.region.equalities:
-            if len(h.variables) == 1 and h.degree > 1:
-                [i] = h.variables
-                roots = np.roots(
-                    [float(h.terms.get((i,) * d, 0)) / h.size for d in range(h.degree, -1, -1)]
-                )
-                if len(real := roots.real[np.abs(roots.imag) < ACTIVE]):
-                    self.values[i] = real
+    def __init__(self, constraints: Constraints) -> None:
+        self._constraints = constraints
+        self._is_active: Bools = constraints.is_equality.copy()
 
-    def value(self, x: Floats) -> float:
-        """Evaluate the objective."""
-        check_time()
-        with np.errstate(all="ignore"):
-            p, q = self._parts(x)
-            return float(p / q)
+    def settled(self, x: Floats) -> _Iterate:
+        """Put a point into the set's box, and make tiny coordinates zero if that lands in the set.
 
-    def is_whole(self, x: Floats) -> bool:
-        """Tell whether each variable that has a lattice is next to one of its points."""
-        return all(
-            abs(lattice.nearest(x[i]) - x[i]) <= ZERO * lattice.step + CONVERGED * abs(x[i])
-            for i, lattice in self.lattices.items()
-        )
-
-    def magnitude(self, x: Floats) -> float:
-        """Return the size of the objective's terms, which is the scale of its rounding."""
-        with np.errstate(all="ignore"):
-            return float(self._parts.magnitude(x)[0] / abs(self._parts(x)[1]))
-
-    def _weights(self, x: Floats) -> Floats:
-        """Combine the parts' derivatives into those of the objective, scaled to size one."""
-        p, q = self._parts(x)
-        return np.array([1.0, -p / q]) / (q * self._unit)
-
-    def _gradient(self, x: Floats) -> Floats:
-        return self._weights(x) @ self._parts.jacobian(x)
-
-    def newton(self, x: Floats) -> Floats | None:
-        """Solve the optimality conditions for the constraints that are active near x."""
-        constraints, n = self.constraints, len(x)
-        scalars, dense = constraints.scalars, n <= DENSE_VARIABLES
-        with np.errstate(all="ignore"):
-            active = np.flatnonzero(constraints.is_equality | (constraints(x) < ACTIVE))
-            J = constraints.jacobian(x, dense)[active]
-            multipliers = np.zeros(len(constraints.is_equality))
-            identity, zeros = np.eye(n) if dense else sparse.eye_array(n), np.zeros(len(active))
-            multipliers[active] = _saddle_step(identity, J, self._gradient(x), zeros)[1]
-            previous = np.inf
-            for count in range(NEWTON_STEPS):
-                H = self._parts.hessian(x, self._weights(x), dense)
-                if multipliers.any():
-                    H = H - scalars.hessian(x, multipliers[: scalars.count], dense)
-                J = constraints.jacobian(x, dense)[active]
-                step, multipliers[active] = _saddle_step(
-                    H, J, self._gradient(x), constraints(x)[active]
-                )
-                length = np.abs(step).max()
-                if not np.isfinite(length) or (count > 2 and length >= previous):
-                    break
-                x, previous = x + step, length
-                if length <= CONVERGED * max(1.0, np.abs(x).max()):
-                    break
-        return project(constraints, np.where(np.abs(x) < CONVERGED, 0.0, x))
-
-    @property
-    def work(self) -> float:
-        """The effort so far, in seconds of a typical machine. Unlike a clock, it repeats."""
-        return self._parts.work + self.constraints.scalars.work
-
-    def descend(self, x: Floats, box: Floats | None = None, sparse: bool = False) -> Floats:
-        """Descend from x inside a box; the result need not be feasible.
-
-        Variables with ``values`` or ``lattices`` first move freely, and are then rounded and held.
+        Newton's method would approach a singular point, such as the tip of a cusp, only slowly.
         """
-        lower, upper = (side.copy() for side in self.constraints.region.box)
-        if box is not None:
-            lower, upper = np.maximum(lower, box[0]), np.minimum(upper, box[1])
-            upper = np.maximum(lower, upper)
-        is_between = any(np.abs(own - x[i]).min() > ACTIVE for i, own in self.values.items())
-        if is_between or not self.is_whole(x):
-            x = self._descent(x, lower, upper, set(self.values), sparse)
-        for i, values in self.values.items():
-            lower[i] = upper[i] = values[np.abs(values - x[i]).argmin()]
-        for i, lattice in self.lattices.items():
-            lower[i] = upper[i] = lattice.nearest(x[i], lower[i], upper[i])
-        return self._descent(x, lower, upper, set(), sparse)
+        if not np.abs(x).max() < ESCAPED:
+            return _Iterate(x, math.inf)
+        lower, upper = self._constraints.region.box
+        below_upper = np.where(x > upper - ROUNDING, upper, x)
+        x = np.where(x < lower + ROUNDING, lower, below_upper)
+        violation = self._constraints.violation(x)
+        if violation > ROUNDING:
+            snapped = np.where(np.abs(x) < NEARLY_ZERO, 0.0, x)
+            if (snapped != x).any() and self._constraints.violation(snapped) <= ROUNDING:
+                return _Iterate(snapped, 0.0)
+        return _Iterate(x, violation)
+
+    def residual(self, point: _Iterate) -> Floats:
+        """Return the error of each constraint. A point that is in the set to rounding has none."""
+        is_equality = self._constraints.is_equality
+        if point.violation <= ROUNDING:
+            return np.zeros(len(is_equality))
+        if point.violation == math.inf:
+            return np.array([math.inf])
+        values = self._constraints(point.x)
+        return np.where(is_equality, values, np.minimum(values, 0))
+
+    def size(self, errors: Floats) -> float:
+        return float(np.abs(errors).max(initial=0.0))
+
+    def linearise(self, point: _Iterate, errors: Floats) -> Callable[[float], _Iterate] | None:
+        if point.is_last or not np.isfinite(errors).all():
+            return None
+        self._is_active |= errors < 0
+        active = np.flatnonzero(self._is_active)
+        J = self._constraints.jacobian(point.x, len(point.x) <= DENSE_VARIABLES)[active]
+        step = shortest_step(J, errors[active])
+        if step is None:
+            return None
+        x = point.x + step
+        is_last = np.abs(step).max() <= ROUNDING * np.abs(x).max()
+        return lambda _: self.settled(x)._replace(is_last=is_last)
+
+
+def shortest_step(J: Matrix, errors: Floats) -> Floats | None:
+    """Return the shortest d with errors + J d = 0, by least squares; None if J has overflowed."""
+    if sparse.issparse(J):
+        n = J.shape[1]
+        return saddle_point(sparse.eye_array(n), J, np.zeros(n), errors).step
+    if not np.isfinite(J).all():
+        return None
+    # With rows of one length, a constraint with a small gradient is not taken for rounding.
+    norms = np.maximum(np.linalg.norm(J, axis=1), np.finfo(float).tiny)
+    return -np.linalg.lstsq(J / norms[:, None], errors / norms)[0]

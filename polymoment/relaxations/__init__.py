@@ -1,1 +1,10 @@
-"""One relaxation: to inspect, to export and to solve."""
+"""One relaxation of a moment problem: to inspect, to export and to solve.
+
+- ``relaxation`` is the object that the user holds. It shows its ``definition`` and its
+  ``reductions``, with ``labelled`` matrices, in the ``notation`` of text or of LaTeX.
+- ``solved`` is what a solver has made of it, as the searches see that. ``proposals`` turns its dual
+  into evidence, and ``claims`` submits that to the judge.
+- ``solution`` is the same, as the user sees it.
+- ``certificate`` is a proof as the user sees it, and ``terms`` writes out its identity, with the
+  help of ``division``.
+"""

@@ -1,4 +1,9 @@
-"""What a relaxation's dual proves about the problem that was asked, as the judge rules."""
+"""What a relaxation's dual proves about the problem that was asked, as the judge rules.
+
+A relaxation may stand for its own moment problem, or for something else, such as one case of a
+minimisation. A *claim* knows which. It completes the relaxation's evidence to a proof about that
+problem, and asks the judge what bound this gives.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +13,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from polymoment.algebra.rationals import INF, below, rational
-from polymoment.certify.narrowing import Chain, narrow
+from polymoment.algebra.rationals import INF, Extended, below, rational
+from polymoment.certify.chain import Chain
+from polymoment.certify.narrowing import narrow
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Number
 from polymoment.judge.polynomials.bounds import Case
 from polymoment.judge.polynomials.verify import masses, moment_bound
+from polymoment.relaxations.proposals import proposals
 from polymoment.relaxations.solved import Solved
 
 
@@ -28,20 +34,23 @@ class Claim(Protocol):
     def proof(self, multipliers: st.Multipliers) -> st.Proof:
         """Return the proof with the lower bound that the judge finds. May raise ``Invalid``."""
 
-    def constant(self, bound: Number) -> Number:
+    def constant(self, bound: Extended) -> Extended:
         """Return the value of the relaxation that stands for a bound of the problem."""
 
 
 @dataclass(frozen=True)
 class MomentClaim:
-    """The claim of a relaxation about its own moment problem."""
+    """The claim of a relaxation about its own moment problem.
+
+    For each measure, a chain holds the inferences that put its set into a box.
+    """
 
     problem: st.Moments
     chains: list[Chain]
 
     @classmethod
     def of(cls, problem: st.Moments) -> MomentClaim:
-        """Put each set in a box, if there is one."""
+        """Put each set into a box, as far as its constraints give one."""
         return cls(problem, [narrow(Chain(Case.of(K, {}))) for K in problem.sets])
 
     @property
@@ -52,35 +61,48 @@ class MomentClaim:
     @property
     def heavy(self) -> list[int]:
         """The measures whose mass the judge cannot bound."""
-        return [k for k in range(len(self.chains)) if masses(self.problem, k)[1] == INF]
+        found = []
+        for owner in range(len(self.chains)):
+            _, greatest = masses(self.problem, owner)
+            if greatest == INF:
+                found.append(owner)
+        return found
 
     def proof(self, multipliers: st.Multipliers) -> st.Proof:
-        """Ask the judge."""
-        steps = [chain.steps + last for chain, last in zip(self.chains, multipliers.steps)]
-        whole = replace(multipliers, steps=steps)
+        """Put the proof of each box before that measure's identity, and have the whole judged."""
+        inferences = [chain.steps + last for chain, last in zip(self.chains, multipliers.steps)]
+        whole = replace(multipliers, steps=inferences)
         return st.Proof(self.problem, moment_bound(self.problem, whole), multipliers=whole)
 
-    def constant(self, bound: Number) -> Number:
-        """Return the bound itself."""
+    def constant(self, bound: Extended) -> Extended:
+        """Return the bound itself, since the relaxation has the problem's own objective."""
         return bound
 
 
 def prove(solved: Solved, claim: Claim, targets: Sequence[float], enough: float) -> st.Proof | None:
     """Submit a relaxation's evidence until a bound is ``enough``; return the best proof, if any.
 
-    Evidence that the time no longer allows is done without.
+    The ``targets`` are values of the relaxation, in falling order, for which an identity is sought
+    if the solver's own dual will not do. Evidence that the time no longer allows is done without.
     """
-    best, targets = None, list(filter(math.isfinite, targets))
+    best: st.Proof | None = None
 
-    def wanted(target: float) -> bool:
+    def is_wanted(target: float) -> bool:
         return best is None or claim.constant(best.lower) < rational(target)
 
-    heavy = claim.heavy if isinstance(claim, MomentClaim) else ()
+    if solved.is_ray:  # Only a proof of infeasibility is enough.
+        enough = math.inf
+    targets = [target for target in targets if math.isfinite(target)]
+    heavy = claim.heavy if isinstance(claim, MomentClaim) else []
     with suppress(TimeoutError):
-        for multipliers in solved.proposals(targets, claim.is_bounded, wanted, heavy):
-            with suppress(Invalid):
+        for multipliers in proposals(solved, targets, claim.is_bounded, is_wanted, heavy):
+            try:
                 proof = claim.proof(multipliers)
-                best = proof if proof.lower > (best.lower if best else -INF) else best
-            if best and below(best.lower) >= (math.inf if solved.is_ray else enough):
-                break
+            except Invalid:
+                continue
+            to_beat = -INF if best is None else best.lower
+            if proof.lower > to_beat:
+                best = proof
+                if below(proof.lower) >= enough:
+                    break
     return best

@@ -1,13 +1,18 @@
-"""One relaxation of a moment problem: to inspect, to export and to solve."""
+"""One relaxation of a moment problem, as the user holds it: to inspect, export and solve.
+
+It has two forms. The *definition* is the textbook's, in the user's variables, and may hold free
+parameters. The *assembled* form is what a solver receives: in a frame where the measures have size
+one, with the equalities solved away, and with smaller blocks. Each is built only when it is needed.
+"""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
-from polymoment import typeset
+import sympy
+
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.symbolic import parameters
@@ -17,13 +22,18 @@ from polymoment.assembly.sdp import SDP
 from polymoment.errors import InputError
 from polymoment.model.relations import PSD
 from polymoment.model.unknowns import Measure
-from polymoment.relaxations import inspection
-from polymoment.relaxations.inspection import LabelledMatrix, abridged, shorten
+from polymoment.relaxations import definition
+from polymoment.relaxations.labelled import LabelledMatrix, in_symbols, labelled
+from polymoment.relaxations.notation import Notation
+from polymoment.relaxations.reductions import reductions
 from polymoment.relaxations.solution import Solution
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.modelling import Model
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_integer
 from polymoment.solvers.sdpa import sdpa_text
+
+if TYPE_CHECKING:
+    import picos
 
 
 @dataclass(frozen=True)
@@ -57,7 +67,7 @@ def checked_options(
     memory_limit: float,
     basis: str = "auto",
 ) -> Options:
-    """Validate the arguments that describe a relaxation."""
+    """Validate the arguments that describe a relaxation. No order means the lowest possible."""
     lowest = model.symbolic.min_order
     if order is not None and require_integer("order", order, 1) < lowest:
         raise InputError(f"order {order} is too low: the problem's degrees need at least {lowest}")
@@ -67,13 +77,22 @@ def checked_options(
         raise InputError(f"basis must be one of {', '.join(BASES)}, not {basis!r}")
     limit = Settings(memory_limit=memory_limit).memory_limit
     return Options(
-        int(order or lowest), sparsity, factor_count(products), bool(reduce), limit, basis=basis
+        order=int(order or lowest),
+        sparsity=sparsity,
+        products=factor_count(products),
+        reduce=bool(reduce),
+        memory_limit=limit,
+        basis=basis,
     )
 
 
 def factor_count(products: int) -> int:
-    """Read ``products``: True means pairs, False none."""
-    return products + 1 if isinstance(products, bool) else require_integer("products", products, 1)
+    """Return the most factors in a product of constraints: True means pairs, and False none."""
+    if products is True:
+        return 2
+    if products is False:
+        return 1
+    return require_integer("products", products, 1)
 
 
 class Relaxation:
@@ -85,17 +104,22 @@ class Relaxation:
     """
 
     def __init__(self, model: Model, options: Options, rescale: bool = True) -> None:
-        self._model, self._options, self._rescale = model, options, rescale
+        self._model = model
+        self._options = options
+        self._rescale = rescale
 
     @cached_property
     def _frames(self) -> tuple[Frame, ...]:
+        """The coordinates in which each measure's moments are taken."""
         if self._rescale:
             # A shift would fill in the very terms whose absence term sparsity uses.
             return self._model.frames(shift=self._options.sparsity != "term")
-        return tuple(Frame.identity(r.n).solving(r) for r in self._model.program.regions)
+        regions = self._model.program.regions
+        return tuple(Frame.identity(region.n).solving(region) for region in regions)
 
     @cached_property
     def _built(self) -> Assembled:
+        """The assembled form."""
         return assemble(self._model.program.in_frames(self._frames), self._options)
 
     @property
@@ -109,12 +133,12 @@ class Relaxation:
         return self._model.measures
 
     @property
-    def parameters(self) -> list[Any]:
+    def parameters(self) -> list[sympy.Symbol]:
         """The free symbols, which must be replaced before the relaxation can be solved."""
         return parameters(self._model.symbolic.polynomials)
 
     @property
-    def rewriting(self) -> dict[Measure, dict[Any, Any]]:
+    def rewriting(self) -> dict[Measure, dict[sympy.Symbol, sympy.Basic]]:
         """For each measure whose set was rewritten, what each new variable stands for."""
         return {
             mu: dict(mu.rewritten.meanings)
@@ -122,114 +146,133 @@ class Relaxation:
             if mu.set is not mu.rewritten.given
         }
 
-    def _rewritten(self, show: Any) -> list[list[str]]:
-        """Each new variable with its meaning, and the constraints of each rewritten set."""
-        lines = []
-        for mu, meanings in self.rewriting.items():
-            lines += [[show(w), show(meaning)] for w, meaning in meanings.items()]
-            lines += [[show(c)] for c in mu.set.constraints if not isinstance(c, PSD)]
-        return lines
-
     @property
-    def objective(self) -> Any:
+    def objective(self) -> sympy.Expr:
         """The objective, in the moment symbols."""
-        return self._model.sign * inspection.linear(self._model, self._model.symbolic.objective)
+        return self._model.sign * in_symbols(self._model, self._model.symbolic.objective)
 
     @property
-    def equalities(self) -> list[Any]:
+    def equalities(self) -> list[sympy.Eq]:
         """The equalities between integrals, and then L(h w) = 0 for the sets' equalities h."""
-        return list(inspection.textbook_equalities(self._model, self.order))
+        return list(definition.equalities(self._model, self.order))
 
     @cached_property
     def matrices(self) -> list[LabelledMatrix]:
         """The moment and localizing matrices, then the inequalities between integrals."""
-        return inspection.textbook_matrices(self._model, self.order)
+        return definition.matrices(self._model, self.order)
 
     @cached_property
     def reduced_matrices(self) -> list[LabelledMatrix]:
         """The blocks that the solver receives."""
-        outer = inspection.inequality_matrices(self._model, self.order)
-        return [
-            outer[block.source - 1]
-            if block.owner == CONSTANT
-            else inspection.labelled(
-                self._model,
-                block,
-                self.order,
-                self._frames[block.owner],
-                self._built.bases[block.owner],
-            )
-            for block in self._built.blocks
-        ]
+        between_integrals = definition.inequalities(self._model, self.order)
+        matrices = []
+        for block in self._built.blocks:
+            if block.owner == CONSTANT:
+                matrices.append(between_integrals[block.source - 1])
+            else:
+                frame = self._frames[block.owner]
+                basis = self._built.bases[block.owner]
+                matrices.append(labelled(self._model, block, self.order, frame, basis))
+        return matrices
 
     @property
     def reductions(self) -> list[str]:
         """One line for each way in which the solver's problem differs from the definition."""
-        return inspection.reductions(self._model, self._frames, self._built)
+        return reductions(self._model, self._frames, self._built)
 
     @property
     def size(self) -> Size:
         """The size of what the solver receives. Raises :class:`TooLargeError` past the limit."""
         built = self._built
-        blocks = tuple(map(len, built.sdp.labels))
-        return Size(len(built.columns) - 1, built.sdp.variables, blocks, built.memory)
+        return Size(
+            moments=len(built.columns) - 1,  # The first column is the constant 1.
+            variables=built.sdp.variables,
+            blocks=tuple(map(len, built.sdp.labels)),
+            memory=built.memory,
+        )
 
     def solve(
         self, *, solver: str | None = None, time_limit: float | None = TIME_LIMIT, seed: int = 0
     ) -> Solution:
         """Solve the relaxation. A solver's failure is the solution's status, not an exception."""
-        settings = Settings(solver, None, time_limit, seed)
-        with suppress(TimeoutError), limited(settings):
-            return Solution(
-                self._model, Solved.of(self._model, self._frames, self._built, settings)
-            )
-        return Solution(self._model, None)
+        settings = Settings(solver=solver, time_limit=time_limit, seed=seed)
+        try:
+            with limited(settings):
+                solved = Solved.of(self._model, self._frames, self._built, settings)
+        except TimeoutError:
+            return Solution(self._model, None)
+        return Solution(self._model, solved)
+
+    @property
+    def _is_maximum(self) -> bool:
+        """Whether the user maximises. The model then minimises the negative."""
+        return self._model.sign < 0
 
     def _exported(self) -> SDP:
+        """Return the solver's problem. Equalities that contradict each other become -1 >= 0."""
         built = self._built
-        return built.sdp if built.echelon.conflict is None else built.sdp.with_constant(-1.0)
+        if built.echelon.conflict is not None:
+            return built.sdp.with_constant(-1.0)
+        return built.sdp
 
-    def to_picos(self) -> Any:
+    def to_picos(self) -> picos.Problem:
         """Return the reduced problem as a ``picos.Problem`` with the relaxation's optimal value."""
         from polymoment.solvers.picos_backend import state
 
-        return state(self._exported(), maximize=self._model.sign < 0)[0]
+        problem, *_ = state(self._exported(), maximize=self._is_maximum)
+        return problem
 
     def to_sdpa(self) -> str:
         """Return the reduced problem in the sparse SDPA format; a maximum is negated there."""
-        return sdpa_text(self._exported(), negated=self._model.sign < 0)
-
-    def _lines(self, show: Any, dots: str, full: bool, more: str) -> list[str]:
-        """The objective and the equalities."""
-        equalities = (
-            f"{shorten(e.lhs, show, dots, full)} = {show(e.rhs)}"
-            for e in inspection.textbook_equalities(self._model, self.order)
-        )
-        count = inspection.count_equalities(self._model, self.order)
-        return [shorten(self.objective, show, dots, full), *abridged(equalities, count, full, more)]
+        return sdpa_text(self._exported(), negated=self._is_maximum)
 
     def text(self, full: bool = False) -> str:
         """Write the relaxation as it is defined, abridged unless ``full``."""
-        objective, *equalities = self._lines(str, "...", full, "... and %d more equalities")
+        notation = Notation.text(full)
+        lines = [f"Moment relaxation of order {self.order}"]
+        rewriting = self._rewriting_lines(notation, " stands for ", "... and %d more lines")
+        if rewriting:
+            lines.append("rewritten so that")
+            lines += [f"  {line}" for line in rewriting]
+        sense = "maximize" if self._is_maximum else "minimize"
+        lines.append(f"{sense} {notation.shortened(self.objective)}")
+        lines.append("subject to")
+        equalities = self._equality_lines(notation, "... and %d more equalities")
+        lines += [f"  {line}" for line in equalities]
         texts = (matrix.text(full) for matrix in self.matrices)
-        matrices = abridged(texts, len(self.matrices), full, "... and %d more matrices")
-        sense = "minimize" if self._model.sign > 0 else "maximize"
-        head = "\n  ".join([f"{sense} {objective}\nsubject to", *equalities])
-        if lines := list(map(" stands for ".join, self._rewritten(str))):
-            shown = abridged(lines, len(lines), full, "... and %d more lines")
-            head = "\n  ".join(["rewritten so that", *shown]) + f"\n{head}"
-        return "\n\n".join([f"Moment relaxation of order {self.order}\n{head}", *matrices])
+        matrices = notation.abridged(texts, len(self.matrices), "... and %d more matrices")
+        return "\n\n".join(["\n".join(lines), *matrices])
 
     def latex(self, full: bool = False) -> str:
         """Write the same in LaTeX, for math mode."""
+        notation = Notation.latex(full)
         more = r"\text{and %d more}"
-        objective, *rows = self._lines(typeset.latex, r"\cdots", full, more)
-        rows += abridged((m.latex(full) for m in self.matrices), len(self.matrices), full, more)
-        lines = list(map(" := ".join, self._rewritten(typeset.latex)))
-        rows += abridged(lines, len(lines), full, more)
-        sense = r"\min" if self._model.sign > 0 else r"\max"
-        body = rf"{sense} & {objective} \\ \text{{s.t.}} & " + r" \\[1ex] & ".join(rows)
+        arrays = (matrix.latex(full) for matrix in self.matrices)
+        rows = self._equality_lines(notation, more)
+        rows += notation.abridged(arrays, len(self.matrices), more)
+        rows += self._rewriting_lines(notation, " := ", more)
+        sense = r"\max" if self._is_maximum else r"\min"
+        objective = notation.shortened(self.objective)
+        constraints = r" \\[1ex] & ".join(rows)
+        body = rf"{sense} & {objective} \\ \text{{s.t.}} & {constraints}"
         return rf"\begin{{array}}{{ll}} {body} \end{{array}}"
+
+    def _equality_lines(self, notation: Notation, more: str) -> list[str]:
+        """Write the equalities, or the first of many."""
+        lines = (
+            f"{notation.shortened(equality.lhs)} = {notation.write(equality.rhs)}"
+            for equality in definition.equalities(self._model, self.order)
+        )
+        return notation.abridged(lines, definition.count_equalities(self._model, self.order), more)
+
+    def _rewriting_lines(self, notation: Notation, stands_for: str, more: str) -> list[str]:
+        """Write each new variable with its meaning, and the constraints of each rewritten set."""
+        write = notation.write
+        lines = []
+        for mu, meanings in self.rewriting.items():
+            lines += [write(w) + stands_for + write(meaning) for w, meaning in meanings.items()]
+            lines += [write(c) for c in mu.set.constraints if not isinstance(c, PSD)]
+        return notation.abridged(lines, len(lines), more)
 
     def __str__(self) -> str:
         return self.text()

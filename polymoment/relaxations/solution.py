@@ -1,4 +1,8 @@
-"""A solved relaxation."""
+"""A solved relaxation, as the user sees it.
+
+The solver's numbers are shown as they are, and none of them is checked. The bound and the atoms are
+worked out from them on demand, and pass the judge before they are returned.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,15 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+import sympy
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import nearest
-from polymoment.atoms.rank import Flatness, RankRule
+from polymoment.atoms.fitting import Fit
+from polymoment.atoms.flatness import Flatness
+from polymoment.atoms.rank import RankRule
 from polymoment.atoms.recovery import Recovery
 from polymoment.errors import InputError, Invalid
 from polymoment.judge.polynomials import statements as st
@@ -22,6 +28,7 @@ from polymoment.model.unknowns import Measure
 from polymoment.notebook import table_html
 from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.claims import MomentClaim, prove
+from polymoment.relaxations.proposals import as_it_is
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.acceptance import accepted
 from polymoment.rewriting.modelling import Model
@@ -45,7 +52,7 @@ class FeasiblePoint:
     """
 
     measures: dict[Measure, AtomicMeasure]
-    scalars: dict[Any, float]
+    scalars: dict[sympy.Symbol, float]
     value: float
 
     def __repr__(self) -> str:
@@ -60,17 +67,22 @@ class Solution:
     """
 
     _model: Model
+    #: None if the time ran out before the solver was called.
     _found: Solved | None
 
     @property
     def _solved(self) -> Solved:
+        """What the solver returned, for the members that cannot do without it."""
         if self._found is None:
             raise InputError("the time ran out before the relaxation was built")
         return self._found
 
     @property
     def _outcome(self) -> Outcome:
-        return self._found.outcome if self._found else Outcome(SolverStatus.TIME_LIMIT)
+        """The solver's account, for the members that can."""
+        if self._found is None:
+            return Outcome(SolverStatus.TIME_LIMIT)
+        return self._found.outcome
 
     @property
     def status(self) -> SolverStatus:
@@ -90,7 +102,9 @@ class Solution:
     @property
     def value(self) -> float:
         """The solver's objective value, unchecked; NaN if it returned no point."""
-        return self._model.sign * self._found.value if self._found else math.nan
+        if self._found is None:
+            return math.nan
+        return self._model.sign * self._found.value
 
     @property
     def bound(self) -> float:
@@ -99,11 +113,13 @@ class Solution:
         It is infinite on the useless side if no proof was found, and on the other side if the
         problem is proved infeasible.
         """
-        found = self.certificate
-        return -self._model.sign * math.inf if found is None else float(found.bound)
+        if self.certificate is None:
+            return -self._model.sign * math.inf
+        return float(self.certificate.bound)
 
     @cached_property
     def _claim(self) -> MomentClaim:
+        """What submits this relaxation's evidence to the judge."""
         return MomentClaim.of(self._model.problem)
 
     @cached_property
@@ -111,25 +127,31 @@ class Solution:
         """The proof of a bound or of infeasibility; it is sought under a time limit of its own."""
         if self._found is None:
             return None
-        solved = replace(self._found, settings=replace(self._found.settings))
+        fresh_settings = replace(self._found.settings)  # A copy's time limit starts anew.
+        solved = replace(self._found, settings=fresh_settings)
         targets = [solved.value - distance * max(1.0, abs(solved.value)) for distance in DISTANCES]
         with suppress(TimeoutError), limited(solved.settings), single_thread():
-            if proof := prove(solved, self._claim, targets, targets[0]):
+            proof = prove(solved, self._claim, targets, enough=targets[0])
+            if proof is not None:
                 return Certificate.of(proof, self._model, (solved, self._claim))
         return None
 
     @cached_property
     def dual(self) -> Certificate | None:
         """The dual solution as the solver left it, whatever it proves."""
-        if self._found is None or (multipliers := self._found.as_it_is()) is None:
+        if self._found is None:
             return None
-        proof = st.Proof(self._model.problem, multipliers=multipliers)
-        with suppress(Invalid):
+        multipliers = as_it_is(self._found)
+        if multipliers is None:
+            return None
+        try:
             proof = self._claim.proof(multipliers)
+        except Invalid:  # It proves no bound, but its terms can still be read.
+            proof = st.Proof(self._model.problem, multipliers=multipliers)
         return Certificate.of(proof, self._model, (self._found, self._claim))
 
     @property
-    def scalars(self) -> dict[Any, float]:
+    def scalars(self) -> dict[sympy.Symbol, float]:
         """The values of the scalar unknowns."""
         return dict(zip(self._model.scalars, self._solved.scalars))
 
@@ -149,7 +171,8 @@ class Solution:
 
     def flatness(self, measure: Measure | None = None, rule: RankRule | None = None) -> Flatness:
         """Apply the flat-extension test; with sparsity, to the first clique of variables."""
-        return self._solved.flatness(self._model.owners(measure)[0], rule)
+        first_piece, *_ = self._model.owners(measure)
+        return self._solved.flatness(first_piece, rule)
 
     def atoms(
         self,
@@ -168,7 +191,7 @@ class Solution:
         """
         if self._outcome.point is None:
             return None
-        model, solved = self._model, self._solved
+        solved = self._solved
         settings = replace(solved.settings, time_limit=time_limit)
         if extension_order is not None:
             require_integer("extension_order", extension_order, solved.built.program.min_order)
@@ -176,20 +199,32 @@ class Solution:
         with suppress(TimeoutError), limited(settings), single_thread():
             recovery = Recovery(solved.built, solved.y, rng)
             for fit in recovery.fits(extension_order, settings.solver, rule):
-                found = accepted(model, solved.frames, fit)
-                restored = found and Restored(model, found.measures, found.scalars)
-                if restored and restored.is_feasible:
-                    scalars = dict(zip(model.scalars, restored.scalars))
-                    return FeasiblePoint(restored.by_measure, scalars, nearest(restored.objective))
+                point = self._checked(fit)
+                if point is not None:
+                    return point
         return None
+
+    def _checked(self, fit: Fit) -> FeasiblePoint | None:
+        """Check fitted atoms on the polynomial sets, and then against the user's statement."""
+        found = accepted(self._model, self._solved.frames, fit)
+        if found is None:
+            return None
+        restored = Restored(self._model, found.measures, found.scalars)
+        if not restored.is_feasible:
+            return None
+        scalars = dict(zip(self._model.scalars, restored.scalars))
+        return FeasiblePoint(restored.by_measure, scalars, nearest(restored.objective))
 
     def __repr__(self) -> str:
         return f"Solution(status='{self.status}', value={self.value:.10g})"
 
     def _repr_html_(self) -> str:
-        rows: list[list[Any]] = [["solver", self.status], ["value", self.value]]
-        rows.append(["proved bound", self.bound])
+        rows: list[list[object]] = [
+            ["solver", self.status],
+            ["value", self.value],
+            ["proved bound", self.bound],
+        ]
         if self._outcome.point is not None:
-            named = zip(self._model.names, self._model.measures)
-            rows += [[f"ranks of {name}", self.flatness(mu).ranks] for name, mu in named]
+            for name, mu in zip(self._model.names, self._model.measures):
+                rows.append([f"ranks of {name}", self.flatness(mu).ranks])
         return table_html("Solution", rows)
