@@ -19,7 +19,7 @@ import numpy as np
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import polynomial_of, series_of
-from polymoment.algebra.maps import CONSTANT, Form
+from polymoment.algebra.maps import CONSTANT, Column, Form
 from polymoment.algebra.monomials import Monomial, monomials_up_to, times
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial
 from polymoment.algebra.program import Program
@@ -105,7 +105,7 @@ def _cost(assembled: Assembled, rows: list[Monomial], gram: Floats) -> Floats:
         others = [np.zeros(labels.shape) for labels in assembled.sdp.labels[1:]]
         return assembled.sdp.fold([gram[np.ix_(kept, kept)], *others]) @ assembled.sdp.rows
     # A moment that occurs nowhere is counted with the constant, where it changes nothing.
-    places = [assembled.place.get((0, times(u, v)), 0) for u in rows for v in rows]
+    places = [assembled.place.get(Column(0, times(u, v)), 0) for u in rows for v in rows]
     cost = np.bincount(places, gram.ravel(), len(assembled.columns))
     return cost @ assembled.lift
 

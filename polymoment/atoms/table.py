@@ -135,7 +135,7 @@ def scalar_values(assembled: Assembled, y: Floats) -> Floats:
     first = len(assembled.program.regions)
     values = np.zeros(assembled.program.scalars)
     for k in range(len(values)):
-        column = (first + k, ())
+        column = Column(first + k, ())
         if column in assembled.place:
             values[k] = y[assembled.place[column]]
     return values

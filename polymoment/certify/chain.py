@@ -6,22 +6,13 @@ the chain holds only what will pass again when the finished proof is verified.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from polymoment.algebra.rationals import INF, Extended, above, below
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.bounds import Case, apply
-
-
-class _Accepted(NamedTuple):
-    """An inference, the cases that it leaves open, and its bound for all the other points."""
-
-    inference: st.Inference
-    cases: list[Case]
-    bound: Extended
+from polymoment.judge.polynomials.bounds import Outcome, apply
+from polymoment.judge.polynomials.cases import Case
 
 
 class Chain:
@@ -52,22 +43,22 @@ class Chain:
 
         It is the first whose bound is ``enough``, or else the one with the best bound.
         """
-        best = None
+        accepted: list[tuple[st.Inference, Outcome]] = []
         for inference in inferences:
             try:
-                bound, cases = apply(self.case, inference)
+                outcome = apply(self.case, inference)
             except Invalid:
                 continue
-            if best is None or bound > best.bound:
-                best = _Accepted(inference, cases, bound)
-            if bound >= enough:
+            accepted.append((inference, outcome))
+            if outcome.bound >= enough:
                 break
-        if best is None:
+        if not accepted:
             return False
-        self.steps.append(best.inference)
+        inference, outcome = max(accepted, key=lambda pair: pair[1].bound)
+        self.steps.append(inference)
         self.open.pop()
-        self.open.extend(reversed(best.cases))
-        self.ceiling = min(self.ceiling, best.bound)
+        self.open.extend(reversed(outcome.cases))
+        self.ceiling = min(self.ceiling, outcome.bound)
         return True
 
     def copy(self) -> Chain:

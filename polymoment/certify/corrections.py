@@ -26,7 +26,7 @@ from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, vector
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import Poly, linear, substitute
-from polymoment.judge.polynomials.points import ROUNDING
+from polymoment.judge.polynomials.violations import ROUNDING
 from polymoment.local.damped_newton import DampedNewton, SlowSteps, halving
 
 #: The radius of a box, relative to the coordinates.
@@ -109,7 +109,7 @@ def by_newton(
     _, columns = linalg.qr(solution.jacobian, mode="r", pivoting=True)
     moving = columns[: len(equalities)].tolist()
     _, exponents = np.frexp(size)
-    radii = [(i, RADIUS * Rational(2) ** int(exponents[i])) for i in moving]
+    radii = [st.Radius(i, RADIUS * Rational(2) ** int(exponents[i])) for i in moving]
     return st.Point(solution.x, radii)
 
 
@@ -186,8 +186,9 @@ class _Equations:
         if not np.isfinite(error):
             return None
         if self._inverse is None or error > self._previous_error / FAST_GAIN:
-            occurs = point.jacobian.any(axis=0)  # Rounding must not move any other variable.
-            self._inverse = linalg.pinv(point.jacobian, rtol=DEPENDENT) * occurs[:, None]
+            # Rounding in the inverse must not move a variable on which nothing depends.
+            occurs = point.jacobian.any(axis=0, keepdims=True)
+            self._inverse = linalg.pinv(point.jacobian, rtol=DEPENDENT) * occurs.T
         self._previous_error = error
         step = self._inverse @ errors
         if np.abs(step).max() > LONGEST_STEP:

@@ -43,7 +43,7 @@ def evidence(
             of_inequalities[k] = _on_all_rows(gram, block, len(program.inequalities[k]))
         elif gram.vectors or gram.dominant:
             words, in_words = in_monomials(block.rows, gram, built.bases[block.owner])
-            rows = [(a, _in_variables(frames[block.owner], word)) for a, word in words]
+            rows = [st.GramRow(a, _in_variables(frames[block.owner], word)) for a, word in words]
             squares = st.Squares(_facts_of(built, block, facts), rows, in_words)
             identities[block.owner].squares.append(squares)
 
@@ -56,8 +56,8 @@ def evidence(
 
 def _empty_identity(frame: Frame) -> st.Identity:
     """Return an identity that has no terms yet, and that holds in a frame."""
-    solved = [(equality, variable) for equality, variable, _ in frame.solved]
-    changes = [(i, frame.centre[i], frame.scale[i]) for i in frame.moved]
+    solved = [st.SolvedFor(own.equality, own.variable) for own in frame.solved]
+    changes = [st.Rescaling(i, frame.centre[i], frame.scale[i]) for i in frame.moved]
     return st.Identity(ZERO, solved=solved, frame=changes)
 
 
@@ -83,7 +83,7 @@ def _add_multiples(
         terms = built.bases[group.owner].collapse(series)
         q = {_in_variables(frames[group.owner], m): c for m, c in terms.items() if c}
         if q:
-            identities[group.owner].multiples.append((group.source - 1, q))
+            identities[group.owner].multiples.append(st.Multiple(group.source - 1, q))
 
 
 def _for_given_equalities(

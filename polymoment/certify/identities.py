@@ -26,7 +26,7 @@ from scipy import sparse
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import Basis, Series
-from polymoment.algebra.maps import CONSTANT, Block, Form
+from polymoment.algebra.maps import CONSTANT, Block, BlockRow, Column, Form
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import UNIT, Origin
 from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, rational
@@ -42,7 +42,9 @@ from polymoment.solvers.driver import solve_sdp
 #: The accuracy asked of the solver for the inner point.
 ACCURACY = 1e-12
 #: The row of a moment matrix that belongs to the polynomial 1.
-ROW_OF_ONE = (0, ())
+ROW_OF_ONE = BlockRow(0, ())
+#: The moment that is the number 1.
+NUMBER = Column(CONSTANT, ())
 #: The constant 1 as a block, whose Gram matrix is the slack.
 SLACK = Block((({CONSTANT: UNIT},),), (ROW_OF_ONE,), CONSTANT, 0)
 
@@ -94,16 +96,16 @@ def _coefficients(built: Assembled, form: Form) -> Coefficients:
     coefficients = {}
     for owner, p in form.items():
         for word, c in built.basis(owner).expand(p).items():
-            coefficients[owner, word] = c
+            coefficients[Column(owner, word)] = c
     return coefficients
 
 
 def _left_side(built: Assembled, constant: Rational | None) -> Coefficients:
     """Return the objective less a bound, or for None, the number -1."""
     if constant is None:
-        return {(CONSTANT, ()): -ONE}
+        return {NUMBER: -ONE}
     left = _coefficients(built, built.program.objective)
-    left[CONSTANT, ()] = left.get((CONSTANT, ()), ZERO) - constant
+    left[NUMBER] = left.get(NUMBER, ZERO) - constant
     return left
 
 
@@ -115,7 +117,7 @@ def _equations(built: Assembled) -> list[Coefficients]:
         h = basis.expand(group.h)
         for w in group.monomials:
             multiple = basis.times(h, {w: ONE})
-            equations.append({(group.owner, word): c for word, c in multiple.items()})
+            equations.append({Column(group.owner, word): c for word, c in multiple.items()})
     return equations
 
 
@@ -159,14 +161,15 @@ class _UnknownGram(NamedTuple):
             for ((a, u), c), ((b, v), d) in itertools.product(vectors[i], vectors[j]):
                 for owner, g in generator[a][b].items():
                     for word, e in _product(self.basis, g, u, v):
-                        form[owner, word] = form.get((owner, word), ZERO) + copies * c * d * e
+                        moment = Column(owner, word)
+                        form[moment] = form.get(moment, ZERO) + copies * c * d * e
             yield {moment: c for moment, c in form.items() if c}
 
     def _expanded(self, form: Form) -> dict[int, Series]:
         """Write each part of a form in the block's basis."""
         return {owner: self.basis.expand(p) for owner, p in form.items()}
 
-    def _vectors(self) -> list[list[tuple[tuple[int, Monomial], Rational]]]:
+    def _vectors(self) -> list[list[tuple[BlockRow, Rational]]]:
         """List each row of C by its nonzero entries, each with the block's row that it weighs."""
         if self.span is None:
             return [[(row, ONE)] for row in self.block.rows]

@@ -21,7 +21,7 @@ from polymoment.algebra.squares import Square, rational_squares
 from polymoment.certify.chain import Chain
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import Poly
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
 
 #: Checking a bound reads the whole constraint, so one with more terms times variables is left out.
 MAX_WORK = 50_000
@@ -130,7 +130,7 @@ def ellipsoid_bounds(case: Case, k: int, extents: Mapping[int, Extent]) -> Itera
             right[place] -= side.sign / m
             z = inverse * fmpq_mat([[b / 2] for b in right])
             centred = _centred_squares(squares, variables, z, m)
-            identity = st.Identity(ZERO, squares=[centred], products=[(m, (k,))])
+            identity = st.Identity(ZERO, squares=[centred], products=[st.Product(m, (k,))])
             outside = centre - side.sign * radius * (1 + CLEARANCE)
             yield st.Tighten(i, side, simplest(outside, radius * CLEARANCE / 2), identity)
 
@@ -160,4 +160,4 @@ def _centred_squares(
     vectors = [[-shift, *square.vector] for shift, square in zip(shifts, squares)]
     weights = [m * square.weight for square in squares]
     monomials: list[Monomial] = [(), *((i,) for i in variables)]
-    return st.Squares((), [(0, u) for u in monomials], st.Gram(weights, vectors))
+    return st.Squares((), [st.GramRow(0, u) for u in monomials], st.Gram(weights, vectors))

@@ -9,14 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.rationals import (
-    Extended,
     Rational,
     above,
     nearest,
@@ -27,9 +25,11 @@ from polymoment.algebra.rationals import (
 from polymoment.certify.corrections import by_elimination, by_newton, linearised
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Interval, Matrix, Poly, combine
-from polymoment.judge.polynomials.bounds import Case
-from polymoment.judge.polynomials.points import evaluate, highest, violation
+from polymoment.judge.polynomials.arithmetic import Matrix, Poly, combine
+from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.points import highest
+from polymoment.judge.polynomials.ranges import Interval
+from polymoment.judge.polynomials.violations import Violation, evaluate, violation
 
 #: A regular solution is computed to this share of its coordinates' size,
 TIDY = 1e-13
@@ -56,13 +56,6 @@ class CheckedPoint:
     evidence: st.Point | None
 
 
-class Violation(NamedTuple):
-    """The most by which a point breaks a constraint, and whether rounding explains each breach."""
-
-    size: Extended
-    is_rounding: bool
-
-
 def checked_point(problem: st.Minimization, x: Floats, unit: Floats) -> CheckedPoint | None:
     """Submit a point and its refinements; ``unit`` is the scale of a coordinate near zero."""
     if not np.isfinite(x).all():
@@ -77,7 +70,7 @@ def checked_point(problem: st.Minimization, x: Floats, unit: Floats) -> CheckedP
             continue
         try:
             value = highest(problem, proposal)
-            return CheckedPoint(centre, value, above(violated(K, centre).size), proposal)
+            return CheckedPoint(centre, value, above(violated(K, centre).worst), proposal)
         except Invalid:
             if (centre[K.integers] == x[K.integers]).all():
                 unproved.append(centre)
@@ -88,17 +81,17 @@ def _feasible_to_rounding(problem: st.Minimization, points: list[Floats]) -> Che
     """Return the first point whose violation is rounding, if the denominator is positive there."""
     for x in points:
         found = violated(problem.set, x)
-        if found.is_rounding:
-            p, _ = evaluate(problem.numerator, vector(x))
-            q, _ = evaluate(problem.denominator, vector(x))
-            return CheckedPoint(x, p / q, above(found.size), None) if q > 0 else None
+        if found.is_allowed:
+            p = evaluate(problem.numerator, vector(x)).value
+            q = evaluate(problem.denominator, vector(x)).value
+            return CheckedPoint(x, p / q, above(found.worst), None) if q > 0 else None
     return None
 
 
 def violated(K: st.Set, x: Floats) -> Violation:
     """Evaluate the constraints of a set exactly, at a point in floats."""
     exact = vector(x)
-    return Violation(*violation(K.equalities, K.inequalities, lambda p: evaluate(p, exact)))
+    return violation(K.equalities, K.inequalities, lambda p: evaluate(p, exact))
 
 
 def tidied(x: Floats, error: Floats) -> list[Rational]:
@@ -136,7 +129,10 @@ def _proposals(K: st.Set, x: Floats, size: Floats) -> Iterator[st.Point]:
     held = forced | on_sides.keys()
     active = list(active_inequalities(K, centre, size))
     # A variable on a side of the box is first held there, and then allowed to leave it.
-    for fixed in [held] if held == forced else [held, forced]:
+    choices = [held]
+    if forced != held:
+        choices.append(forced)
+    for fixed in choices:
         proposal = by_newton(K.equalities, active, centre, size, fixed)
         if proposal is not None:
             yield proposal
@@ -168,10 +164,8 @@ def _forced_variables(K: st.Set, box: Sequence[Interval], x: Sequence[Rational])
     forced.update(i for i, (low, high) in enumerate(box) if low == high)
     for h in K.equalities:
         variables = {i for word in h for i in word if i >= 0}
-        if len(variables) == 1:
-            value, _ = evaluate(h, x)
-            if value == 0:
-                forced |= variables
+        if len(variables) == 1 and evaluate(h, x).value == 0:
+            forced |= variables
         for i in variables:
             if x[i] == 0 and all(i in word for word in h):
                 forced.add(i)

@@ -64,7 +64,7 @@ class Incumbents:
     judge
         Takes a point x, and returns its value and its final coordinates, or None to refuse it.
     found
-        The accepted points, in the user's variables.
+        The value and the point x of each acceptance.
     strays
         Where the last two descents ended, feasible or not. They may point to an unbounded curve.
     rejected
@@ -86,7 +86,7 @@ class Incumbents:
         self._parts = (numerator, denominator)
         self._integers = list(integers)
         self.judge: Callable[[Floats], tuple[float, Floats] | None] = lambda _: None
-        self.found: list[Valued] = []
+        self.found: list[tuple[float, Floats]] = []
         self.strays: list[Floats] = []
         self.move_to(frame)
 
@@ -105,7 +105,7 @@ class Incumbents:
     @property
     def upper(self) -> float:
         """The least value found."""
-        return min((found.value for found in self.found), default=math.inf)
+        return min((value for value, _ in self.found), default=math.inf)
 
     @property
     def work(self) -> float:
@@ -138,18 +138,18 @@ class Incumbents:
         noise = self._noise(u)
         if self._is_poor(value - noise):
             return refined
-        for known in self.found:
-            is_no_better = value + noise >= known.value
-            if is_no_better and self._coincide(u, self.frame.local_points(known.point)):
-                return Valued(known.value, u)
+        for known_value, known_point in self.found:
+            is_no_better = value + noise >= known_value
+            if is_no_better and self._coincide(u, self.frame.local_points(known_point)):
+                return Valued(known_value, u)
         x = np.clip(self.frame.user_points(u), *self._region.box) + 0.0  # This turns -0.0 into 0.0.
         ruling = self.judge(x)
         if ruling is None:
             self.rejected = x
             return None
-        accepted = Valued(*ruling)
-        self.found.append(accepted)
-        return Valued(accepted.value, u)
+        self.found.append(ruling)
+        checked_value, _ = ruling
+        return Valued(checked_value, u)
 
     def add_all(self, starts: Iterable[Floats]) -> None:
         """Add starts while there is time."""
@@ -205,7 +205,7 @@ class Incumbents:
         upper = self.upper
         points = []
         in_frame: list[Floats] = []
-        for value, x in sorted(self.found, key=lambda found: found.value):
+        for value, x in sorted(self.found, key=lambda pair: pair[0]):
             u = self.frame.local_points(x)
             is_tied = value <= upper + min(TIE * gap + self._noise(u), gap)
             if is_tied and not any(self._are_one(u, v) for v in in_frame):

@@ -9,7 +9,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,7 @@ SETUP_SECONDS = 4e-5
 TIME_SHARE = 1 / 8
 #: and these seconds more.
 LEAST_SECONDS = 0.01
-OPTIONS: dict[str, object] = {
+OPTIONS: dict[str, Any] = {
     "ipopt": {
         "print_level": 0,
         "sb": "yes",  # No banner.

@@ -12,7 +12,7 @@ dense, and with a little regularization if it is sparse.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -28,7 +28,7 @@ REGULARIZATION = 1e-13
 #: Dense least squares, which cannot be interrupted, take this long times the cube of their order.
 SVD_SECONDS = 2e-10
 
-Matrix = Floats | sparse.sparray
+Matrix: TypeAlias = Floats | sparse.sparray
 
 
 class SaddlePoint(NamedTuple):

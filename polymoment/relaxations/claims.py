@@ -18,8 +18,8 @@ from polymoment.certify.chain import Chain
 from polymoment.certify.narrowing import narrow
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.bounds import Case
-from polymoment.judge.polynomials.verify import masses, moment_bound
+from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.moments import masses, moment_bound
 from polymoment.relaxations.proposals import proposals
 from polymoment.relaxations.solved import Solved
 
@@ -61,12 +61,8 @@ class MomentClaim:
     @property
     def heavy(self) -> list[int]:
         """The measures whose mass the judge cannot bound."""
-        found = []
-        for owner in range(len(self.chains)):
-            _, greatest = masses(self.problem, owner)
-            if greatest == INF:
-                found.append(owner)
-        return found
+        owners = range(len(self.chains))
+        return [owner for owner in owners if masses(self.problem, owner).heaviest == INF]
 
     def proof(self, multipliers: st.Multipliers) -> st.Proof:
         """Put the proof of each box before that measure's identity, and have the whole judged."""

@@ -26,7 +26,7 @@ def in_symbols(model: Model, form: Form) -> sympy.Expr:
     terms = []
     for owner, p in form.items():
         for monomial, c in p.terms.items():
-            terms.append(write_number(c, p.origin) * model.symbol((owner, monomial)))
+            terms.append(write_number(c, p.origin) * model.symbol(Column(owner, monomial)))
     return sympy.Add(*terms)
 
 

@@ -17,6 +17,7 @@ from dataclasses import replace
 import numpy as np
 
 from polymoment.algebra.arrays import Floats
+from polymoment.algebra.maps import Column
 from polymoment.algebra.rationals import rational
 from polymoment.assembly.sdp import SDP
 from polymoment.certify.duals import rounded
@@ -102,8 +103,9 @@ def _with_margins(
     built = solved.built
     masses = np.zeros(len(built.columns))
     for owner in heavy:
-        if (owner, ()) in built.place:
-            masses[built.place[owner, ()]] = 1.0
+        mass = Column(owner, ())
+        if mass in built.place:
+            masses[built.place[mass]] = 1.0
     cost = _cost(solved, built.full)
     residual = cost @ built.lift - built.sdp.fold([L @ L.T for L in factors]) @ built.sdp.rows
     margin = np.abs(residual[1:]).sum() + LEAST_MARGIN * np.abs(cost).max()

@@ -26,7 +26,7 @@ from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
 from polymoment.notebook import table_html
-from polymoment.relaxations.certificate import Certificate
+from polymoment.relaxations.certificate import Certificate, certificate_of
 from polymoment.relaxations.claims import MomentClaim, prove
 from polymoment.relaxations.proposals import as_it_is
 from polymoment.relaxations.solved import Solved
@@ -133,7 +133,7 @@ class Solution:
         with suppress(TimeoutError), limited(solved.settings), single_thread():
             proof = prove(solved, self._claim, targets, enough=targets[0])
             if proof is not None:
-                return Certificate.of(proof, self._model, (solved, self._claim))
+                return certificate_of(proof, self._model, (solved, self._claim))
         return None
 
     @cached_property
@@ -148,7 +148,7 @@ class Solution:
             proof = self._claim.proof(multipliers)
         except Invalid:  # It proves no bound, but its terms can still be read.
             proof = st.Proof(self._model.problem, multipliers=multipliers)
-        return Certificate.of(proof, self._model, (self._found, self._claim))
+        return certificate_of(proof, self._model, (self._found, self._claim))
 
     @property
     def scalars(self) -> dict[sympy.Symbol, float]:

@@ -35,7 +35,7 @@ from polymoment.judge.polynomials.arithmetic import (
     substitute,
     times,
 )
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.squares import gram_matrix, sums_of_squares
 from polymoment.judge.statement.stating import polynomial
 from polymoment.model.reader import Reader
@@ -86,7 +86,7 @@ class Display:
         """The sums of squares. A multiple of a product of facts counts as one of a constant."""
         sources = list(self.identity.squares)
         for c, facts in self.identity.products:
-            sources.append(st.Squares(facts, [(0, ())], st.Gram([c], [[ONE]])))
+            sources.append(st.Squares(facts, [st.GramRow(0, ())], st.Gram([c], [[ONE]])))
         numbers: dict[st.Facts, int] = {(): 0}
         for k in range(len(self.case.facts)):
             numbers[k,] = k + 1
@@ -201,7 +201,7 @@ class SquaresTerm:
     @property
     def squares(self) -> list[tuple[sympy.Rational, sympy.Expr | sympy.Matrix]]:
         """Pairs (w, q): the term is g times the sum of w q^2; for a matrix, the sum of w q' g q."""
-        _, highest = self.source.rows[-1]
+        highest = self.source.rows[-1].monomial
         floats_would_cancel = 2 * len(highest) >= HIGH_DEGREE
         if self._display.exact or floats_would_cancel:
             squares = self._squares

@@ -1,19 +1,26 @@
-"""A moment problem as the searches see it: a polynomial program, with the user's names."""
+"""A moment problem as the searches see it: a polynomial program, with the user's names.
+
+:class:`Posed` is the problem as the user put it. A :class:`Model` is one way to rewrite it with
+polynomials only: with one measure for each of the user's, or with one for each piece of its set.
+The model gives the searches their program, and the judge its problem and the derivation of that
+from the statement.
+"""
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import sympy
 
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import CONSTANT, Column
+from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import Origin
 from polymoment.algebra.program import Program
-from polymoment.algebra.rationals import rational
+from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.algebra.spread import frame_from_moments
 from polymoment.algebra.symbolic import brief, numeric, parameters
 from polymoment.errors import InputError
@@ -40,8 +47,8 @@ class Posed:
 
     statement: OverMeasures
     measures: Sequence[Measure]
-    scalars: Sequence[Any] = ()
-    equations: Sequence[Any] = ()
+    scalars: Sequence[sympy.Symbol] = ()
+    equations: Sequence[sympy.Eq] = ()
 
     @cached_property
     def checkers(self) -> list[Checker]:
@@ -66,13 +73,22 @@ class Posed:
         return self._rewritten(by_pieces=True)
 
     def _rewritten(self, by_pieces: bool) -> Model:
-        measures, parts = [], []
+        """Rewrite the set of each measure, or each piece of it, as a polynomial set."""
+        measures = []
+        parts = []
         for source, piece in cover(self.statement, by_pieces):
             rewritten = RewrittenSet.of(self.measures[source].set, piece.domain).with_gaps()
             measures.append(lifted(self.measures[source], rewritten))
             parts.append(Part(source, piece, rewritten.lifting))
-        program, sign = program_of(self.statement, parts), self.statement.sign
-        return Model(tuple(measures), tuple(self.scalars), program, sign, self, parts, by_pieces)
+        return Model(
+            measures=tuple(measures),
+            scalars=tuple(self.scalars),
+            symbolic=program_of(self.statement, parts),
+            sign=self.statement.sign,
+            origin=self,
+            parts=parts,
+            by_pieces=by_pieces,
+        )
 
 
 @dataclass(frozen=True)
@@ -83,6 +99,8 @@ class Model:
 
     Attributes
     ----------
+    symbolic
+        The program, whose coefficients may hold free parameters.
     origin
         The problem that it was rewritten from; None for one that a search has set up for itself.
     parts
@@ -93,7 +111,7 @@ class Model:
     """
 
     measures: tuple[Measure, ...]
-    scalars: tuple[Any, ...]
+    scalars: tuple[sympy.Symbol, ...]
     symbolic: Program
     sign: int = 1
     origin: Posed | None = None
@@ -110,14 +128,14 @@ class Model:
     @property
     def equations(self) -> Sequence[Tester]:
         """The equations between measures."""
-        return self.origin.testers if self.origin else ()
+        return () if self.origin is None else self.origin.testers
 
     def at(self, order: int) -> Model:
         """Add the equalities that the equations between measures give at an order."""
         if not self.equations:
             return self
         tests = [list(equation.tests(order)) for equation in self.equations]
-        forms = [over_parts(test.form, self.parts) for own in tests for test in own]
+        forms = [over_parts(test.form, self.parts) for test in itertools.chain(*tests)]
         given = self.symbolic.equalities
         program = replace(self.symbolic, equalities=(*given, *forms), tested=len(forms))
         return replace(self, symbolic=program, tests=tests)
@@ -138,14 +156,15 @@ class Model:
     def derivation(self) -> Derivation:
         """How that problem follows from the user's statement."""
         presolves = [measure.rewritten.rules for measure in self.measures]
-        tests = [[test.polynomial for test in own] for own in self.tests]
+        tests = [[test.polynomial for test in of_equation] for of_equation in self.tests]
         return Derivation(self.posed.statement, presolves, by_pieces=self.by_pieces, tests=tests)
 
     @cached_property
     def names(self) -> list[str]:
         """The measures' names, numbered where they would clash."""
         names = [measure.name for measure in self.measures]
-        return [f"{v}{k + 1}" if names.count(v) > 1 else v for k, v in enumerate(names)]
+        clashing = {name for name in names if names.count(name) > 1}
+        return [f"{name}{k}" if name in clashing else name for k, name in enumerate(names, start=1)]
 
     def owners(self, measure: Measure | None) -> list[int]:
         """Return the numbers of a measure's pieces; None stands for the only measure."""
@@ -155,35 +174,55 @@ class Model:
             raise InputError(f"name one of the problem's measures, not {brief(measure)}")
         return [k for k, own in enumerate(self.measures) if own == measure]
 
-    def symbol(self, column: Column) -> Any:
+    def symbol(self, column: Column) -> sympy.Expr:
         """Return the symbol that inspection shows for an unknown."""
         owner, monomial = column
         if owner == CONSTANT:
             return sympy.S.One
         if owner >= len(self.measures):
             return self.scalars[owner - len(self.measures)]
-        symbol = moment_symbol(self.names[owner], monomial, self.measures[owner].set.core.reader)
+        reader = self.measures[owner].set.core.reader
+        symbol = moment_symbol(self.names[owner], monomial, reader)
         if symbol.name in self._other_names:
             raise InputError(f"{symbol} is also the name of a moment; rename it, or the measure")
         return symbol
 
     @cached_property
     def _other_names(self) -> set[str]:
+        """The names of the scalars and of the parameters, which no moment may have."""
         return set(map(str, [*self.scalars, *parameters(self.symbolic.polynomials)]))
 
     def frames(self, shift: bool = True) -> tuple[Frame, ...]:
-        """Choose each measure's frame from its set, and from any moments that are prescribed."""
-        program, frames = self.program, []
-        exact = all(p.origin is not Origin.FLOAT for p in program.polynomials)
+        """Choose each measure's frame from its set, and from any moments that are prescribed.
+
+        Without ``shift``, the variables are only scaled.
+        """
+        program = self.program
+        is_exact = all(p.origin is not Origin.FLOAT for p in program.polynomials)
+        frames = []
         for owner, region in enumerate(program.regions):
-            known = {}
-            for form in program.equalities[: len(program.equalities) - program.tested]:
-                value = form[CONSTANT].terms.get((), 0) if CONSTANT in form else 0
-                if owner in form and len(form[owner].terms) == 1 and (value or len(form) <= 2):
-                    [(monomial, c)] = form[owner].terms.items()
-                    known[monomial] = -rational(value) / c
             frame = Frame.fitting(region, program.integrands(owner), shift)
-            if shift and any(known):
-                frame = frame_from_moments(known, frame, exact)
+            prescribed = prescribed_moments(program, owner)
+            tells_more_than_mass = any(len(monomial) > 0 for monomial in prescribed)
+            if shift and tells_more_than_mass:
+                frame = frame_from_moments(prescribed, frame, is_exact)
             frames.append(frame.solving(region))
         return tuple(frames)
+
+
+def prescribed_moments(program: Program, owner: int) -> dict[Monomial, Rational]:
+    """Read a measure's moments off the equalities  c L(monomial) + b + ... = 0,  as -b / c.
+
+    They only choose a frame, so the other unknowns of an equality are ignored. But an equality
+    among several of them that has no constant gives no hint, and neither does the test of an
+    equation between measures.
+    """
+    moments = {}
+    for form in program.equalities[: len(program.equalities) - program.tested]:
+        if owner not in form or len(form[owner].terms) != 1:
+            continue
+        constant = form[CONSTANT].terms.get((), ZERO) if CONSTANT in form else ZERO
+        if constant != 0 or len(form) <= 2:
+            [(monomial, c)] = form[owner].terms.items()
+            moments[monomial] = -constant / c
+    return moments

@@ -1,10 +1,14 @@
-"""What :func:`minimize` is asked, and the polynomial problem that stands for it."""
+"""What :func:`minimize` is asked, and the polynomial problem that stands for it.
+
+The objective becomes a quotient p / q of polynomials, and its set a polynomial one, perhaps in more
+variables. The searches and the judge work on those. Their points are checked against the statement
+before they count.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.program import Program
@@ -23,7 +27,7 @@ from polymoment.model.unknowns import Measure
 from polymoment.rewriting.modelling import Model
 
 
-def read_objective(f: Any, K: SemialgebraicSet, sign: int) -> OverPoints:
+def read_objective(f: object, K: SemialgebraicSet, sign: int) -> OverPoints:
     """State the minimum (``sign`` 1) or the maximum (-1) of a function on a set."""
     domain, [objective] = read_real(K, [f])
     return OverPoints(domain, objective, sign)
@@ -37,6 +41,10 @@ class Objective:
     ----------
     quotient
         The function to minimise, in the statement's letters.
+    rewritten
+        The polynomial set, with the way from its points back to the user's.
+    choice
+        How the denominator has been made positive.
     written
         The objective as the user typed it, if it needed no rewriting.
     """
@@ -45,18 +53,20 @@ class Objective:
     quotient: Quotient
     rewritten: RewrittenSet
     choice: Denominator = Denominator.POSITIVE
-    written: Any = None
+    written: object = None
 
     @staticmethod
-    def read(f: Any, K: SemialgebraicSet, sign: int) -> Objective:
+    def read(f: object, K: SemialgebraicSet, sign: int) -> Objective:
         """Read a function on a set, and rewrite both."""
         statement = read_objective(f, K, sign)
         quotient = as_quotient(statement)
+        has_denominator = quotient.denominator is not UNIT
         # Without its reciprocals, the domain of a quotient is the set's own.
-        domain = statement.domain if quotient.denominator is UNIT else K.domain
+        domain = K.domain if has_denominator else statement.domain
         rewritten = RewrittenSet.of(K, domain)
-        is_plain = rewritten.set is K and quotient.denominator is UNIT
-        return Objective(statement, quotient, rewritten, written=f if is_plain else None)
+        if has_denominator or rewritten.set is not K:
+            return Objective(statement, quotient, rewritten)
+        return Objective(statement, quotient, rewritten, written=f)
 
     def expanded(self, choice: Denominator) -> Objective:
         """Return the same function, with the denominator of that choice."""
@@ -65,7 +75,8 @@ class Objective:
     @property
     def of_denominator(self) -> Objective:
         """The problem of minimising the denominator on the same set."""
-        domain, _, denominator = self.quotient
+        domain = self.quotient.domain
+        denominator = self.quotient.denominator
         quotient = Quotient(domain, denominator, UNIT)
         return Objective(OverPoints(domain, denominator), quotient, self.rewritten)
 
@@ -106,6 +117,7 @@ class Objective:
 
     @cached_property
     def _checker(self) -> Checker:
+        """What evaluates the statement at a point of the user's variables."""
         return Checker(self.statement.domain)
 
     def checked(self, found: CheckedPoint) -> CheckedPoint | None:
@@ -114,7 +126,7 @@ class Objective:
         The value of a point that is not proved is taken from the statement too, since a root can
         turn a rounding error in a new variable into a large one.
         """
-        if found.evidence:
+        if found.evidence is not None:
             if not self.rewritten.lifting.adds_variables:  # The judge has seen the statement.
                 return found
             centre = self.rewritten.exact_point(found.evidence.centre)
@@ -125,9 +137,16 @@ class Objective:
         return replace(found, value=self.sign * place.value(self.statement.objective).value)
 
     def model(self, weight: Polynomial = UNIT, region: Region | None = None) -> Model:
-        """State it as: minimise L(weight numerator) subject to L(weight denominator) = 1."""
-        p, q = self.numerator, self.denominator
-        p, q = (p, q) if weight is UNIT else (weight * part for part in self.parts)
-        mu = Measure(self.K if region is None else described(self.K.variables, region))
-        program = Program((mu.set.core.symbolic,), {0: p}, (integral_equals(q, 1),))
-        return Model((mu,), (), program, self.sign)
+        """State it as a moment problem: minimise L(weight p) subject to L(weight q) = 1.
+
+        For a positive weight, the least value is that of p / q, and is attained by a measure on its
+        minimizers (Jibetean and de Klerk). A ``region`` takes the place of the polynomial set.
+        """
+        p = self.numerator
+        q = self.denominator
+        if weight is not UNIT:
+            p, q = (weight * part for part in self.parts)
+        K = self.K if region is None else described(self.K.variables, region)
+        mu = Measure(K)
+        program = Program((K.core.symbolic,), {0: p}, (integral_equals(q, 1),))
+        return Model(measures=(mu,), scalars=(), symbolic=program, sign=self.sign)

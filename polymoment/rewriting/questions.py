@@ -1,48 +1,27 @@
-"""The statement that a call's arguments make, so that a certificate can be matched to a problem."""
+"""The statements that a call's arguments can make, so that a certificate can be matched to them.
+
+``certificate.verify(f, K)`` must accept a proof about that very problem and about no other. So the
+arguments are read again, as the call that made the certificate read them.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
-from polymoment.algebra.maps import CONSTANT, Form
-from polymoment.algebra.polynomial import Origin
 from polymoment.errors import InputError
-from polymoment.judge.statement.problems import (
-    OverMeasures,
-    Statement,
-    nearness,
-    over_probabilities,
-)
-from polymoment.model.door import Door
-from polymoment.model.sequences import MomentSequence, moment_dict, read_value
+from polymoment.judge.statement.problems import Statement, nearness, over_probabilities
+from polymoment.model.sequences import MomentSequence
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.rewriting.equations import Tester
+from polymoment.rewriting.given_integrals import read_given
 from polymoment.rewriting.modelling import Model
 from polymoment.rewriting.objective import read_objective
 
-#: The imaginary part of a real integral may be this share of its real part, from rounding.
-STRAY = 1e-12
-
-
-def read_given(moments: Any, K: SemialgebraicSet) -> tuple[list[Any], OverMeasures]:
-    """State that a measure on K has the given integrals; also list the key of each equality.
-
-    A complex integral is two equalities, for its real and its imaginary part.
-    """
-    moments, door = moment_dict(moments), Door(K.coordinates)
-    domain, integrands = K.read(list(moments))
-    keys, equalities = [], list[Form]()
-    for (key, value), integrand in zip(moments.items(), integrands):
-        real, imaginary = read_value(key, value, door.complex)
-        is_stray = imaginary.origin is Origin.FLOAT and imaginary.norm <= STRAY * real.norm
-        keys.append(key)
-        equalities.append({0: integrand.real, CONSTANT: -real})
-        if integrand.imaginary.terms or (imaginary.terms and not is_stray):
-            keys.append(key)
-            equalities.append({0: integrand.imaginary, CONSTANT: -imaginary})
-    return keys, OverMeasures([domain], [], {}, equalities)
+#: The factor of the objective that is minimised, if the user minimises,
+MINIMUM = 1
+#: and if the user maximises.
+MAXIMUM = -1
 
 
 class Question(NamedTuple):
@@ -53,34 +32,68 @@ class Question(NamedTuple):
 
     statement: Statement
     sets: Sequence[SemialgebraicSet]
-    written: Any = None
+    written: object = None
     testers: Sequence[Tester] = ()
 
 
-def questions(*problem: Any) -> Iterator[Question]:
+@runtime_checkable
+class _Loaded(Protocol):
+    """A problem from a file. Its class lives in a later folder, which cannot be imported here."""
+
+    sense: str
+
+    def arguments(self) -> Sequence[object]:
+        """Return the arguments of the call that solves it."""
+
+
+def questions(*problem: object) -> Iterator[Question]:
     """Yield the statements that the arguments of a call can make.
 
     There are several only because the arguments do not say which call it was: ``f, K`` are those
     of ``minimize``, ``maximize`` and ``relaxation`` alike.
     """
-    signs = [1, -1]
-    if len(problem) == 1 and hasattr(problem[0], "arguments"):
-        signs = [-1 if problem[0].sense.startswith("max") else 1]
-        problem = problem[0].arguments()
-    if len(problem) == 1 and isinstance(model := getattr(problem[0], "core", None), Model):
-        sets = [measure.set for measure in model.posed.measures]
-        yield Question(model.posed.statement, sets, testers=model.equations)
+    arguments: Sequence[object] = problem
+    signs = [MINIMUM, MAXIMUM]
+    if len(problem) == 1 and isinstance(problem[0], _Loaded):
+        loaded = problem[0]
+        arguments = loaded.arguments()
+        signs = [MAXIMUM if loaded.sense.startswith("max") else MINIMUM]
+    match arguments:
+        case [object(core=Model() as model)]:  # A MomentProblem.
+            sets = [measure.set for measure in model.posed.measures]
+            yield Question(model.posed.statement, sets, testers=model.equations)
+        case [first, second]:
+            K = require_set(second)
+            if isinstance(first, Mapping | MomentSequence):
+                yield from _about_moments(first, K)
+            if _may_be_objective(first):
+                yield from _about_objective(first, K, signs)
+        case _:
+            raise InputError("give the problem as f, K or as moments, K or as one problem object")
+
+
+def _may_be_objective(argument: object) -> bool:
+    """Tell whether an argument can be a function. A dict by exponents can, and also be moments."""
+    if isinstance(argument, MomentSequence):
+        return False
+    if isinstance(argument, Mapping):
+        return all(isinstance(key, tuple) for key in argument)
+    return True
+
+
+def _about_moments(moments: object, K: SemialgebraicSet) -> Iterator[Question]:
+    """Yield the questions whether a measure has these moments, and how near one comes to them."""
+    try:
+        given = read_given(moments, K).statement
+        yield Question(given, [K])
+        yield Question(nearness(given), [K])
+    except InputError:  # A dict may as well be an objective's coefficients.
         return
-    if len(problem) != 2:
-        raise InputError("give the problem as f, K or as moments, K or as one problem object")
-    first, K = problem[0], require_set(problem[1])
-    if isinstance(first, Mapping | MomentSequence):
-        with suppress(InputError):  # A dict may as well be an objective's coefficients.
-            _, given = read_given(first, K)
-            yield Question(given, [K])
-            yield Question(nearness(given), [K])
-        if isinstance(first, MomentSequence) or not all(isinstance(k, tuple) for k in first):
-            return
-    for statement in (read_objective(first, K, sign) for sign in signs):
-        yield Question(statement, [K], first)
+
+
+def _about_objective(f: object, K: SemialgebraicSet, signs: Sequence[int]) -> Iterator[Question]:
+    """Yield the questions for the extremum over points, and over probability measures."""
+    for sign in signs:
+        statement = read_objective(f, K, sign)
+        yield Question(statement, [K], written=f)
         yield Question(over_probabilities(statement), [K])

@@ -1,19 +1,25 @@
-"""Atomic measures on the polynomial sets, taken back to the user's variables and checked there."""
+"""Atomic measures on the polynomial sets, taken back to the user's variables and checked there.
+
+The rewriting may have added variables, and split a measure into one for each piece of its set. The
+way back drops those variables and adds up the pieces. The result is then checked against the
+statement, since rounding errors that are harmless in an added variable need not be so in the root
+that it stands for.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from polymoment.algebra.rationals import above, rational
+from polymoment.algebra.rationals import Rational, above, vector
 from polymoment.atoms.extraction import Atoms
 from polymoment.certify.points import CheckedPoint
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Number
 from polymoment.judge.statement.checking import Undefined
 from polymoment.judge.statement.integrals import Atom, Integrals
 from polymoment.model.atomic import AtomicMeasure
@@ -31,37 +37,39 @@ class Restored:
     scalars: Sequence[float] = ()
 
     @cached_property
-    def _tables(self) -> list[Atoms]:
+    def _joined(self) -> list[Atoms]:
         """The atoms of each of the statement's measures, in its coordinates."""
-        return [self._joined(self.model.owners(mu)) for mu in self.model.posed.measures]
+        return [self._sum_of(self.model.owners(mu)) for mu in self.model.posed.measures]
 
-    def _joined(self, owners: list[int]) -> Atoms:
-        """Add up a measure's pieces; atoms at the very same point become one."""
-        first = self.model.measures[owners[0]].rewritten
-        if len(owners) == 1 and not first.lifting.adds_variables:
-            return Atoms(self.lifted[owners[0]].points, self.lifted[owners[0]].weights)
-        rows = [
-            self.model.measures[k].rewritten.point(x) for k in owners for x in self.lifted[k].points
-        ]
-        points = np.array(rows).reshape(len(rows), first.lifting.domain.n)
-        weights = np.concatenate([self.lifted[k].weights for k in owners])
-        points, numbers = np.unique(points, axis=0, return_inverse=True)
-        return Atoms(points, np.bincount(numbers.ravel(), weights, len(points)).astype(float))
+    def _sum_of(self, pieces: list[int]) -> Atoms:
+        """Add up the measures of some pieces; atoms at the very same point become one."""
+        lifting = self.model.measures[pieces[0]].rewritten.lifting
+        if len(pieces) == 1 and not lifting.adds_variables:
+            only = self.lifted[pieces[0]]
+            return Atoms(only.points, only.weights)
+        rows = []
+        for k in pieces:
+            rewritten = self.model.measures[k].rewritten
+            rows += [rewritten.point(x) for x in self.lifted[k].points]
+        points = np.array(rows).reshape(len(rows), lifting.domain.n)
+        weights = np.concatenate([self.lifted[k].weights for k in pieces])
+        distinct, places = np.unique(points, axis=0, return_inverse=True)
+        return Atoms(distinct, np.bincount(places.ravel(), weights, len(distinct)).astype(float))
 
     @cached_property
     def _atoms(self) -> list[list[Atom]]:
-        return [
-            [Atom(checker.at(x), rational(w)) for x, w in zip(points, weights.tolist())]
-            for checker, (points, weights) in zip(self.model.posed.checkers, self._tables)
-        ]
+        """The same atoms, as the judge evaluates the statement at them."""
+        measures = []
+        for checker, (points, weights) in zip(self.model.posed.checkers, self._joined):
+            measures.append([Atom(checker.at(x), w) for x, w in zip(points, vector(weights))])
+        return measures
 
     @cached_property
     def measures(self) -> list[AtomicMeasure]:
         """The measures as the user sees them."""
-        sets = (mu.set for mu in self.model.posed.measures)
         return [
-            AtomicMeasure(K.coordinates.packed(points), weights, K.variables)
-            for K, (points, weights) in zip(sets, self._tables)
+            AtomicMeasure(mu.set.coordinates.packed(points), weights, mu.set.variables)
+            for mu, (points, weights) in zip(self.model.posed.measures, self._joined)
         ]
 
     @property
@@ -72,11 +80,11 @@ class Restored:
     @cached_property
     def are_inside(self) -> bool:
         """Whether every atom passes as a point of its domain."""
-        return all(atom.place.passes() for own in self._atoms for atom in own)
+        return all(atom.place.passes() for atom in itertools.chain(*self._atoms))
 
-    def integrals(self, tol: Number = RESIDUAL) -> Integrals:
+    def integrals(self, tol: Rational = RESIDUAL) -> Integrals:
         """Return what evaluates the statement's forms at these measures."""
-        return Integrals(self._atoms, list(map(rational, self.scalars)), tol)
+        return Integrals(self._atoms, vector(self.scalars), tol)
 
     @property
     def is_feasible(self) -> bool:
@@ -84,14 +92,14 @@ class Restored:
         return self.are_inside and self.integrals().verdict(self.model.posed.statement).holds
 
     @property
-    def objective(self) -> Number:
+    def objective(self) -> Rational:
         """The objective as it was typed."""
         return self.integrals().value(self.model.posed.statement.objective).value
 
     @property
     def violation_at_atoms(self) -> float:
         """The most by which an atom breaks a constraint of its set."""
-        verdicts = (atom.place.verdict() for own in self._atoms for atom in own)
+        verdicts = (atom.place.verdict() for atom in itertools.chain(*self._atoms))
         return max((above(verdict.violation) for verdict in verdicts), default=0.0)
 
     @property
@@ -116,14 +124,15 @@ class Feasible(NamedTuple):
     """
 
     restored: Restored
-    value: Number
+    value: Rational
     evidence: st.Point | None
     counts: list[int]
 
 
 def checked(model: Model, found: Accepted, point: CheckedPoint) -> Feasible | None:
     """Check the judge's refinement ``point`` of some measures against the statement."""
-    moved, counts = found.moved_to(point.x), list(map(len, found.measures))
+    counts = [len(measure) for measure in found.measures]
+    moved = found.moved_to(point.x)
     restored = Restored(model, moved.measures, moved.scalars)
     if point.evidence is None:
         if not restored.is_feasible:
@@ -134,14 +143,19 @@ def checked(model: Model, found: Accepted, point: CheckedPoint) -> Feasible | No
     return Feasible(restored, point.value, point.evidence, counts)
 
 
-def _holds_exactly(model: Model, counts: Sequence[int], centre: Sequence[Number]) -> bool:
-    """Check proved measures before they are rounded: a root may magnify the rounding."""
-    numbers: Iterator[Number] = iter(centre)
+def _holds_exactly(model: Model, counts: Sequence[int], centre: Sequence[Rational]) -> bool:
+    """Check proved measures before they are rounded: a root may magnify the rounding.
+
+    The centre lists the coordinates and the weight of each atom, and then the scalars.
+    """
+    numbers = iter(centre)
     atoms: list[list[Atom]] = [[] for _ in model.posed.measures]
     for mu, part, count in zip(model.measures, model.parts, counts):
+        checker = model.posed.checkers[part.source]
         for _ in range(count):
-            x = mu.rewritten.exact_point([next(numbers) for _ in mu.set.variables])
-            atoms[part.source].append(Atom(model.posed.checkers[part.source].at(x), next(numbers)))
-    if not all(atom.place.verdict().holds for own in atoms for atom in own):
+            *lifted, weight = itertools.islice(numbers, len(mu.set.variables) + 1)
+            atoms[part.source].append(Atom(checker.at(mu.rewritten.exact_point(lifted)), weight))
+    scalars = list(numbers)
+    if not all(atom.place.verdict().holds for atom in itertools.chain(*atoms)):
         return False
-    return Integrals(atoms, list(numbers), RESIDUAL).verdict(model.posed.statement).holds
+    return Integrals(atoms, scalars, RESIDUAL).verdict(model.posed.statement).holds

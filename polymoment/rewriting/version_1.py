@@ -7,13 +7,15 @@ is a sum of binary digits. So the statement is rewritten as that version did, an
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
+import sympy
+
+from polymoment.algebra.inequalities import scalars
 from polymoment.algebra.integers import has_few_values, kept_whole, vanishing_on
 from polymoment.algebra.polynomial import UNIT, Polynomial
-from polymoment.algebra.rationals import INF, rational
+from polymoment.algebra.rationals import Infinity, Rational
 from polymoment.algebra.symbolic import constant, tidied
 from polymoment.errors import Invalid, TooLargeError
 from polymoment.judge.derivation.definitions import lift
@@ -38,92 +40,120 @@ from polymoment.model.presolving import hull, proved_box
 from polymoment.model.relations import assumed_signs
 from polymoment.model.rewritten import read_real
 from polymoment.model.sets import SemialgebraicSet
+from polymoment.rewriting.equations import Tester
 from polymoment.rewriting.questions import Question
 
 
 def is_about(proof: st.Proof, question: Question) -> bool:
     """Tell whether a proof's problem is one that version 1 made of a statement."""
-    statement, proved = question.statement, proof.problem
-    with suppress(Invalid, TooLargeError):
+    statement = question.statement
+    proved = proof.problem
+    try:
         require_relaxation_suffices(statement, proof)
         if isinstance(statement, OverPoints) and isinstance(proved, st.Minimization):
+            unnamed = _unnamed(proved, statement)
             candidates = _minimizations(statement, question)
-            return any(
-                covers(_unnamed(proved, statement), _unnamed(p, statement)) for p in candidates
-            )
+            return any(covers(unnamed, _unnamed(problem, statement)) for problem in candidates)
         if isinstance(statement, OverMeasures) and isinstance(proved, st.Moments):
             return covers(proved, _moments(statement, question, len(proved.equalities)))
+    except (Invalid, TooLargeError):  # Version 1 would have refused the statement.
+        return False
     return False
 
 
 def _minimizations(statement: OverPoints, question: Question) -> Iterator[st.Minimization]:
-    [K], quotient = question.sets, as_quotient(statement)
+    """Yield the polynomial problems that version 1 could have made of a minimisation."""
+    [K] = question.sets
+    quotient = as_quotient(statement)
     if quotient.denominator is UNIT:
         yield minimization(quotient, _lifting(K, statement.domain), statement.sign)
         return
     # The common denominator was sympy's, which has the same zeros but may be rounded.
+    assert isinstance(question.written, sympy.Expr)  # Nothing else has a denominator.
     _, (p, q) = read_real(K, question.written.as_numer_denom())
     p = p.scaled(statement.sign)
-    if not tidied(p * quotient.denominator - q * quotient.numerator).terms:
-        lifting = _lifting(K, K.domain)
-        for choice in (Denominator.POSITIVE, Denominator.NEGATIVE):
-            yield minimization(Quotient(K.domain, p, q).expanded(choice), lifting, statement.sign)
+    difference = tidied(p * quotient.denominator - q * quotient.numerator)
+    if difference.terms:
+        return
+    lifting = _lifting(K, K.domain)
+    for choice in (Denominator.POSITIVE, Denominator.NEGATIVE):
+        yield minimization(Quotient(K.domain, p, q).expanded(choice), lifting, statement.sign)
 
 
 def _moments(statement: OverMeasures, question: Question, equalities: int) -> st.Moments:
-    """Equations between measures are tested at the order that gives so many equalities."""
+    """Return the polynomial problem that version 1 made of a moment problem."""
     covering = zip(question.sets, cover(statement, by_pieces=False))
     parts = [Part(source, piece, _lifting(K, piece.domain)) for K, (source, piece) in covering]
-    relaxed = statement
-    for order in count(1) if question.testers else ():  # A tester refuses too high an order.
-        tested = [test.form for tester in question.testers for test in tester.tests(order)]
-        relaxed = replace(statement, equalities=[*statement.equalities, *tested])
-        if len(relaxed.equalities) >= equalities:
-            break
+    if question.testers:
+        statement = _tested(statement, question.testers, equalities)
     liftings = [part.lifting for part in parts]
-    return moments(program_of(relaxed, parts), liftings, statement.scalars, statement.sign)
+    return moments(program_of(statement, parts), liftings, statement.scalars, statement.sign)
+
+
+def _tested(statement: OverMeasures, testers: Sequence[Tester], equalities: int) -> OverMeasures:
+    """Test the equations between measures at the first order that gives so many equalities."""
+    order = 1
+    while True:  # A tester refuses too high an order, so this ends.
+        forms = list(statement.equalities)
+        for tester in testers:
+            forms += [test.form for test in tester.tests(order)]
+        if len(forms) >= equalities:
+            return replace(statement, equalities=forms)
+        order += 1
 
 
 def _lifting(K: SemialgebraicSet, domain: Domain) -> Lifting:
     """Return the polynomial set, in which only equalities keep a variable whole."""
     if K.is_polynomial and domain is K.domain:
-        lifting = replace(K.lifted(domain)[0], integers=())
+        lifting, _ = K.lifted(domain)
+        lifting = replace(lifting, integers=())
         for i in domain.integers:  # Only a file's set is polynomial and has integers.
             lifting = _with_file_digits(lifting, i)
         return lifting
     # The signs that the symbols are declared to have were stated a second time.
     signs = read_conditions(assumed_signs(K.variables, integers=True), Door(K.coordinates))
-    lifting = replace(lift(replace(domain, conditions=[*domain.conditions, *signs])), integers=())
+    lifting = lift(replace(domain, conditions=[*domain.conditions, *signs]))
+    lifting = replace(lifting, integers=())
     for union in range(len(lifting.unions)):
-        if rule := hull(lifting, union):
+        rule = hull(lifting, union)
+        if rule:
             lifting = rule.applied_to(lifting)
-    box = proved_box(lifting.stated) if domain.integers else ()
+    if not domain.integers:
+        return lifting
+    box = proved_box(lifting.stated)
     for i in domain.integers:
         low, high = box[i]
-        require(low > -INF and high < INF, "version 1 had no unbounded integer")
+        if isinstance(low, Infinity) or isinstance(high, Infinity):
+            raise Invalid("version 1 had no unbounded integer")
         lifting = _made_whole(lifting, i, int(low.ceil()), int(high.floor()))
     return lifting
 
 
 def _made_whole(lifting: Lifting, i: int, first: int, last: int) -> Lifting:
+    """Keep a symbol whole between two bounds: by listing its values, or by binary digits."""
     if has_few_values(first, last):
         lifting = _with(lifting, zero=[vanishing_on(i, first, last)])
     else:
         lifting = _with_digits(lifting, i, first, last)
+    if first >= last:
+        return lifting
     x = Polynomial.monomial((i,))
     between = (x - constant(first)) * (constant(last) - x)
-    return _with(lifting, nonnegative=[between]) if first < last else lifting
+    return _with(lifting, nonnegative=[between])
 
 
 def _with_file_digits(lifting: Lifting, i: int) -> Lifting:
-    """A file's bounds on an integer are the last two inequalities that hold it alone."""
-    scalars = (matrix[0][0] for matrix in lifting.region.inequalities if len(matrix) == 1)
-    own = [g for g in scalars if g.variables == {i}][-2:]
-    if not own:
+    """Keep a file's integer whole. Its bounds are the last two inequalities that hold it alone."""
+    inequalities = scalars(lifting.region.inequalities).values()
+    bounds = [g for g in inequalities if g.variables == {i}][-2:]
+    if not bounds:
         require(_is_pinned(i, lifting.region.equalities), "nothing keeps an integer whole")
         return lifting
-    require([g.varying.terms for g in own] == [{(i,): 1}, {(i,): -1}], "an integer is unbounded")
-    first, last = -own[0].terms.get((), 0), own[1].terms.get((), 0)
+    slopes = [g.varying.terms for g in bounds]
+    require(slopes == [{(i,): 1}, {(i,): -1}], "an integer is unbounded")
+    from_below, from_above = bounds
+    first = -from_below.terms.get((), 0)
+    last = from_above.terms.get((), 0)
     require(first == int(first) and last == int(last), "an integer's bound is not whole")
     return _with_digits(lifting, i, int(first), int(last))
 
@@ -136,12 +166,12 @@ def _is_pinned(i: int, equalities: Sequence[Polynomial]) -> bool:
 
 def _with_digits(lifting: Lifting, i: int, first: int, last: int) -> Lifting:
     """Add x_i = first + z_0 + 2 z_1 + 4 z_2 + ..., for binary z."""
-    places = range(len(lifting.names), len(lifting.names) + (last - first).bit_length())
-    unused = (
-        f"w{k}" for k in count(1) if f"w{k}" not in {*lifting.names, *lifting.domain.variables}
-    )
-    names = [*lifting.names, *(next(unused) for _ in places)]
-    digits = Polynomial({(place,): rational(2**k) for k, place in enumerate(places)})
+    start = len(lifting.names)
+    places = range(start, start + (last - first).bit_length())
+    taken = {*lifting.names, *lifting.domain.variables}
+    unused = (f"w{k}" for k in count(1) if f"w{k}" not in taken)
+    names = [*lifting.names, *islice(unused, len(places))]
+    digits = Polynomial({(place,): Rational(2**k) for k, place in enumerate(places)})
     expansion = Polynomial.monomial((i,)) - constant(first) - digits
     binary = [vanishing_on(place, 0, 1) for place in places]
     return _with(replace(lifting, names=names), zero=[expansion, *binary])
@@ -150,10 +180,12 @@ def _with_digits(lifting: Lifting, i: int, first: int, last: int) -> Lifting:
 def _with(
     lifting: Lifting, nonnegative: Sequence[Polynomial] = (), zero: Sequence[Polynomial] = ()
 ) -> Lifting:
+    """Add constraints to a polynomial set, and any variables that have been given names."""
+    added = tuple(((g,),) for g in nonnegative)
     region = replace(
         lifting.region,
         n=len(lifting.names),
-        inequalities=(*lifting.region.inequalities, *(((g,),) for g in nonnegative)),
+        inequalities=(*lifting.region.inequalities, *added),
         equalities=(*lifting.region.equalities, *zero),
     )
     return replace(lifting, region=region)
@@ -164,7 +196,7 @@ def _unnamed(problem: st.Minimization, statement: OverPoints) -> st.Minimization
 
     In both, the digits of a file's integers differed from those of a sympy symbol.
     """
-    K, n = problem.set, statement.domain.n
-    names = [name if i < n else "" for i, name in enumerate(K.variables)]
+    K = problem.set
+    names = [name if i < statement.domain.n else "" for i, name in enumerate(K.variables)]
     equalities = sorted(K.equalities, key=lambda h: sorted(h.items()))
     return replace(problem, set=replace(K, variables=names, equalities=equalities))
