@@ -1,1 +1,23 @@
-"""Measures, the problems stated with their integrals, and moment sequences."""
+"""What the user writes, and how it is read into a statement.
+
+The objects that users hold:
+
+- ``sets``: a set from sympy relations, which ``relations`` recognises.
+- ``unknowns``, ``known`` and ``signed``: unknown measures with their integrals, measures with known
+  moments (whose ``shapes`` are recognised), and linear combinations of both.
+- ``atomic``, ``sequences`` and ``christoffel``: atomic measures, moment sequences, and their
+  Christoffel function. ``stored`` and ``given`` hold the numbers behind a sequence.
+
+The way in, from sympy to exact polynomials:
+
+- ``expressions``, ``decimals`` and ``sizes``: what counts as input, what a float means, and what is
+  too large to expand.
+- ``reader``: polynomials in real variables.
+- ``door``: all else, with ``coordinates`` for complex variables and an ``alphabet`` of terms.
+- ``conditions`` and ``hermitian``: the constraints of a set.
+
+The way to a polynomial set and back:
+
+- ``presolving``: which of the judge's optional rules to apply.
+- ``rewritten``: the user's set beside the polynomial one.
+"""

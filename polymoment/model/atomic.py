@@ -1,30 +1,34 @@
-"""Finitely atomic measures."""
+"""Finitely atomic measures: sums of weighted points, which is how measures are returned."""
 
 from __future__ import annotations
 
 import cmath
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import sympy
 
-from polymoment.algebra.arrays import Floats
+from polymoment.algebra.arrays import Floats, Ints
 from polymoment.algebra.monomials import monomials_up_to
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.rationals import ZERO, nearest, rational
+from polymoment.algebra.rationals import ZERO, nearest, rational, vector
 from polymoment.algebra.symbolic import brief, numeric
 from polymoment.errors import InputError
 from polymoment.judge.polynomials.points import Atoms, integrate
-from polymoment.judge.statement.stating import poly
+from polymoment.judge.statement.stating import for_judge
 from polymoment.model.coordinates import Coordinates, Points
-from polymoment.model.reader import Reader, as_expression, decimals, is_complex
+from polymoment.model.decimals import decimals
+from polymoment.model.expressions import Variable, as_expression, is_complex
+from polymoment.model.reader import Reader
 from polymoment.notebook import table_html
 
-#: Points are sorted by their coordinates rounded to this many places in the frame.
+#: Points are sorted by their coordinates in the frame, rounded to this many places, so that a
+#: solver's noise in one coordinate does not decide the order.
 SORTING_PLACES = 7
+#: A function that is no polynomial is evaluated to so many digits: twice those of a float.
+DIGITS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,45 +48,50 @@ class AtomicMeasure:
 
     def __post_init__(self) -> None:
         coordinates = Coordinates.of(self.variables)
-        variables, weights = coordinates.symbols, np.array(self.weights, dtype=float)
-        points = np.array(self.points, dtype=complex)
-        if weights.ndim != 1 or points.shape != (len(weights), len(variables)):
-            raise InputError(
-                f"{weights.size} weights and {len(variables)} variables need points of shape "
-                f"{(weights.size, len(variables))}, not {points.shape}"
-            )
-        for v, column in zip(variables, points.T):
-            if column.imag.any() and not is_complex(v):
-                raise InputError(f"{v} is real, but has a complex value; declare it complex=True")
-        points = points.real.copy() if coordinates.is_real else points
-        for name, value in (("points", points), ("weights", weights), ("variables", variables)):
-            object.__setattr__(self, name, value)
+        weights = np.array(self.weights, dtype=float)
+        points = _checked_points(self.points, weights, coordinates)
+        object.__setattr__(self, "points", points)
+        object.__setattr__(self, "weights", weights)
+        object.__setattr__(self, "variables", coordinates.symbols)
 
-    def _integrals(self, polynomials: Iterable[Polynomial]) -> list[float]:
-        atoms = {0: exact_atoms(self)}
-        return [nearest(integrate({0: poly(p)}, atoms, ZERO)[0]) for p in polynomials]
-
-    def integral(self, polynomial: Any) -> Any:
+    def integral(self, polynomial: object) -> Any:
         """Integrate a polynomial without cancellation, or any other expression in 30 digits."""
         try:
-            return self._integrals([numeric(Reader(self.variables).read(polynomial))])[0]
+            p = numeric(Reader(self.variables).read(polynomial))
         except InputError:
             expression = as_expression(polynomial)
-            if not expression.free_symbols <= sympy.Tuple(*self.variables).free_symbols:
+            has_parameters = expression.free_symbols - sympy.Tuple(*self.variables).free_symbols
+            if has_parameters:
                 raise
-        values = [_value(decimals(expression), self.variables, x) for x in self.points.tolist()]
-        total = self.weights @ np.array(values, dtype=complex)
-        return complex(total) if total.imag else float(total.real)
+        else:
+            [value] = self._exact_integrals([p])
+            return value
+        return self._numerical_integral(decimals(expression))
 
-    def moments(self, degree: int) -> dict[Any, Any]:
+    def moments(self, degree: int) -> dict[sympy.Expr, Any]:
         """Return all moments up to a degree, by monomial; of a complex z, also in conjugate(z)."""
         conjugates = [sympy.conjugate(v) for v in self.variables if is_complex(v)]
         letters = [*self.variables, *conjugates]
-        words = monomials_up_to(range(len(letters)), degree)
-        keys = [sympy.Mul(*(letters[i] for i in word)) for word in words]
+        monomials = monomials_up_to(range(len(letters)), degree)
+        keys = [sympy.Mul(*(letters[i] for i in monomial)) for monomial in monomials]
         if conjugates:
             return {key: self.integral(key) for key in keys}
-        return dict(zip(keys, self._integrals(map(Polynomial.monomial, words))))
+        return dict(zip(keys, self._exact_integrals(map(Polynomial.monomial, monomials))))
+
+    def _exact_integrals(self, polynomials: Iterable[Polynomial]) -> list[float]:
+        """Integrate polynomials in rationals, and round only the results."""
+        atoms = {0: exact_atoms(self)}
+        integrals = []
+        for p in polynomials:
+            value, _ = integrate({0: for_judge(p)}, atoms, ZERO)
+            integrals.append(nearest(value))
+        return integrals
+
+    def _numerical_integral(self, expression: sympy.Expr) -> float | complex:
+        """Add up the weighted values of an expression at the atoms."""
+        values = [_value(expression, self.variables, x) for x in self.points.tolist()]
+        total = self.weights @ np.array(values, dtype=complex)
+        return complex(total) if total.imag else float(total.real)
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -94,27 +103,48 @@ class AtomicMeasure:
         return measure_html(self)
 
 
-def _value(expression: Any, variables: Sequence[Any], point: Sequence[complex]) -> complex:
+def _checked_points(given: object, weights: Floats, coordinates: Coordinates) -> Points:
+    """Return a copy of some points, with a row for each weight and a column for each variable."""
+    variables = coordinates.symbols
+    points = np.array(given, dtype=complex)
+    if weights.ndim != 1 or points.shape != (len(weights), len(variables)):
+        raise InputError(
+            f"{weights.size} weights and {len(variables)} variables need points of shape "
+            f"{(weights.size, len(variables))}, not {points.shape}"
+        )
+    for v, column in zip(variables, points.T):
+        if column.imag.any() and not is_complex(v):
+            raise InputError(f"{v} is real, but has a complex value; declare it complex=True")
+    return points.real.copy() if coordinates.is_real else points
+
+
+def _value(
+    expression: sympy.Expr, variables: Sequence[Variable], point: Sequence[complex]
+) -> complex:
+    """Evaluate an expression at a point, whose floats are taken exactly."""
     exact = (sympy.Rational(z.real) + sympy.I * sympy.Rational(z.imag) for z in point)
-    with suppress(TypeError, ValueError):  # sympy refuses to compare what is not real.
-        value = complex(expression.xreplace(dict(zip(variables, exact))).evalf(30))
-        if not cmath.isnan(value):
-            return value
-    raise InputError(f"{brief(expression)} has no value at the atom {point}")
+    try:
+        value = complex(expression.xreplace(dict(zip(variables, exact))).evalf(DIGITS))
+    except (TypeError, ValueError):  # sympy refuses to compare what is not real.
+        value = cmath.nan
+    if cmath.isnan(value):
+        raise InputError(f"{brief(expression)} has no value at the atom {point}")
+    return value
 
 
 def measure_html(measure: AtomicMeasure) -> str:
-    """Lay out a measure's atoms for a notebook."""
+    """Lay out a measure's atoms as a table for a notebook."""
     rows = [[w, *x] for w, x in zip(measure.weights.tolist(), measure.points.tolist())]
     return table_html(repr(measure), rows, ["weight", *map(str, measure.variables)])
 
 
 def exact_atoms(measure: AtomicMeasure) -> Atoms:
-    """Return a measure's points and weights as the judge takes them."""
-    rows = zip(measure.points.tolist(), measure.weights.tolist())
-    return [(list(map(rational, x)), rational(w)) for x, w in rows]
+    """Return a real measure's points and weights in rationals, as the judge takes them."""
+    atoms = zip(measure.points.tolist(), measure.weights.tolist())
+    return [(vector(point), rational(weight)) for point, weight in atoms]
 
 
-def sorting(local: Floats) -> Any:
-    """Return the order in which points are shown."""
-    return np.lexsort(local.round(SORTING_PLACES).T[::-1])
+def sorting(local: Floats) -> Ints:
+    """Return the order in which points are shown: the lexicographic one in their frame."""
+    columns = local.round(SORTING_PLACES).T
+    return np.lexsort(columns[::-1])  # numpy sorts by the last key first.

@@ -1,113 +1,151 @@
-"""The user's constraints on a set, read into the conditions of a statement."""
+"""The user's constraints on a set, read into the conditions of a statement.
+
+A logical combination becomes conjunctions and unions, and each comparison in it becomes g >= 0 or
+h = 0. A relation also lists the terms that were written in it, even those that cancel, since it
+holds only where they are defined: sqrt(x) <= oo says that x >= 0.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Sequence
 
 import sympy
 from sympy.logic.boolalg import BooleanFunction
 
 from polymoment.algebra.constants import sign_of
 from polymoment.algebra.polynomial import NOTHING, UNIT, Complex, Polynomial
-from polymoment.algebra.rationals import Rational
-from polymoment.algebra.symbolic import brief, tidied
-from polymoment.errors import InputError
+from polymoment.algebra.symbolic import tidied
 from polymoment.judge.statement.domains import Condition, Relation, Union
-from polymoment.model.door import Door, real_part
-from polymoment.model.relations import PSD, infinite_truth, is_whole, listed, relations
+from polymoment.judge.statement.entries import difference
+from polymoment.judge.statement.stating import has_rational_coefficients
+from polymoment.model.assumptions import is_declared_integer
+from polymoment.model.door import Door, constant_term, real_part
+from polymoment.model.hermitian import real_matrix
+from polymoment.model.relations import PSD, Comparison, listed, relations, truth_at_infinity
 
-_STRICT = sympy.StrictGreaterThan | sympy.StrictLessThan
+Matrix = Sequence[Sequence[Polynomial]]
 
 
-def read_conditions(constraints: Any, door: Door) -> list[Condition]:
-    """Read constraints that must all hold."""
+def read_conditions(constraints: object, door: Door) -> list[Condition]:
+    """Read constraints that must all hold. Their terms enter the door's alphabet."""
     found: list[Condition] = []
     for position, constraint in enumerate(listed(constraints)):
         found += _conditions(constraint, position, door)
     return found
 
 
-def _conditions(c: Any, position: int, door: Door) -> Iterator[Condition]:
+def _conditions(c: object, position: int, door: Door) -> Sequence[Condition]:
+    """Read one constraint, or a part of it. An error names it by its position."""
     if isinstance(c, BooleanFunction) and not isinstance(c, sympy.And | sympy.Or):
         c = c.to_nnf(simplify=False)  # Not, Implies and the like become And and Or.
-    if (truth := infinite_truth(c)) is not c:  # The finite side must still be defined.
-        for side in filter(lambda side: side.free_symbols, c.args):
-            door.read(side)
-        yield from _relations([[[NOTHING if truth else -UNIT]]], False, door)
-    elif isinstance(c, sympy.And):
-        for part in c.args:
-            yield from _conditions(part, position, door)
-    elif isinstance(c, sympy.Or):
-        yield Union([list(_conditions(branch, position, door)) for branch in c.args])
-    elif isinstance(c, _STRICT | sympy.Ne) and (whole := _between_integers(c, door)):
-        yield whole
-    else:
-        for written, is_equality, rows in relations([c], position):
-            if isinstance(written, PSD):
-                matrix = _real_matrix(written, door)
-                yield from _relations([matrix], False, door)
-            else:
-                [[(larger, smaller)]] = rows
-                difference = _difference(larger, smaller, door)
-                parts = difference if is_equality else [real_part(difference, written)]
-                yield from _relations([[[p]] for p in parts], is_equality, door)
+    if isinstance(c, sympy.And):
+        return [condition for part in c.args for condition in _conditions(part, position, door)]
+    if isinstance(c, sympy.Or):
+        return [Union([_conditions(branch, position, door) for branch in c.args])]
+    if truth_at_infinity(c) is not None:
+        return _against_infinity(c, door)
+    if isinstance(c, sympy.StrictGreaterThan | sympy.StrictLessThan | sympy.Ne):
+        closed = _between_integers(c, door)
+        if closed is not None:
+            return [closed]
+    found: list[Condition] = []
+    for relation in relations([c], position):
+        if isinstance(relation, PSD):
+            found += _matrix_inequality(relation, door)
+        else:
+            found += _comparison(relation, door)
+    return found
 
 
-def _relations(
-    matrices: list[list[list[Polynomial]]], is_equality: bool, door: Door
-) -> list[Relation]:
-    """Make relations of what has just been read. One that says 0 = 0 may still need its terms."""
-    letters = door.take_letters()
-    found = [Relation(matrix, is_equality, letters) for matrix in matrices]
-    telling = [c for c in found if any(p.terms for p in c.entries)]
-    return telling or (found[:1] if letters else [])
+def _comparison(comparison: Comparison, door: Door) -> list[Relation]:
+    """Read an inequality, which must be real, or an equality as its two parts."""
+    excess = _excess(comparison.larger, comparison.smaller, door)
+    if comparison.is_equality:
+        return _relations([[[excess.real]], [[excess.imaginary]]], door, is_equality=True)
+    g = real_part(excess, comparison.written)
+    return _relations([[[g]]], door)
 
 
-def _difference(larger: Any, smaller: Any, door: Door) -> Complex:
-    """Read larger - smaller; to compare a complex modulus with a radius, take their squares."""
-    sides = larger, smaller
-    for modulus, radius, sign in ((*sides, 1), (*sides[::-1], -1)):
-        if not (isinstance(modulus, sympy.Abs) and radius.is_number):
-            continue
-        squared, r = door.squared_modulus(modulus), door.read(radius)
-        if squared is not None and sign_of(r.terms.get((), 0)) >= 0:
-            difference = (squared - r * r).scaled(sign)
-            return Complex(tidied(difference), NOTHING)
-    first, second = map(door.complex, sides)
-    return Complex(*(tidied(a - b) if b.terms else a for a, b in zip(first, second)))
-
-
-def _real_matrix(constraint: PSD, door: Door) -> list[list[Polynomial]]:
-    """A Hermitian A + iB is semidefinite exactly if the real matrix [[A, -B], [B, A]] is."""
+def _matrix_inequality(constraint: PSD, door: Door) -> list[Relation]:
+    """Read a symmetric or a Hermitian matrix."""
     entries = [list(map(door.complex, row)) for row in constraint.matrix.tolist()]
-    indices = range(len(entries))
-    A = [[entries[max(i, j)][min(i, j)].real for j in indices] for i in indices]
-    B = [[entry.imaginary for entry in row] for row in entries]
-    is_real = not any(p.terms for row in B for p in row)
-    if constraint.is_real and is_real:  # Then PSD has seen that it is symmetric.
-        return A
-    for i, j in ((i, j) for i in indices for j in indices):
-        skew = entries[i][j].real - A[i][j], B[i][j] + B[j][i]
-        if any(tidied(p).terms for p in skew):
-            raise InputError(f"PSD needs a Hermitian matrix, not {brief(constraint.matrix)}")
-    if is_real:
-        return A
-    return [[*A[i], *(-p for p in B[i])] for i in indices] + [[*B[i], *A[i]] for i in indices]
+    return _relations([real_matrix(entries, constraint)], door)
 
 
-def _between_integers(c: Any, door: Door) -> Condition | None:
-    """Read p > 0 as p >= 1, and p != 0 as p >= 1 or p <= -1, if p takes only whole values.
+def _against_infinity(c: sympy.Rel, door: Door) -> list[Relation]:
+    """Read a comparison with an infinity as 0 >= 0 or -1 >= 0, with its finite side's terms."""
+    for side in c.args:
+        if side.free_symbols:
+            door.read(side)
+    g = NOTHING if truth_at_infinity(c) else -UNIT
+    return _relations([[[g]]], door)
 
-    Any other such relation is not closed, and the caller refuses it.
+
+def _relations(matrices: Sequence[Matrix], door: Door, is_equality: bool = False) -> list[Relation]:
+    """Make relations of the matrices that have just been read, with the terms that were met.
+
+    One that is zero is left out, unless no other remains to say that the terms must be defined.
     """
-    larger, smaller = c.args if isinstance(c, sympy.Ne) else (c.gts, c.lts)
-    p = tidied(door.read(larger) - door.read(smaller))
-    if door.take_letters() or not all(is_whole(door.variables[i]) for i in p.variables):
+    defined = door.alphabet.take_met()
+    found = [Relation(matrix, is_equality, defined) for matrix in matrices]
+    nonzero = [relation for relation in found if not relation.is_zero]
+    if defined and not nonzero:
+        return found[:1]
+    return nonzero
+
+
+def _excess(larger: sympy.Expr, smaller: sympy.Expr, door: Door) -> Complex:
+    """Read larger - smaller, or a simpler function that has the same sign everywhere."""
+    outside_disc = _beyond_radius(larger, smaller, door)
+    if outside_disc is not None:
+        return Complex(tidied(outside_disc), NOTHING)
+    outside_disc = _beyond_radius(smaller, larger, door)
+    if outside_disc is not None:
+        return Complex(tidied(-outside_disc), NOTHING)
+    first = door.complex(larger)
+    second = door.complex(smaller)
+    return Complex(_less(first.real, second.real), _less(first.imaginary, second.imaginary))
+
+
+def _less(first: Polynomial, second: Polynomial) -> Polynomial:
+    """Subtract. A zero changes nothing, even if it was typed as the float 0.0."""
+    if not second.terms:
+        return first
+    return difference(first, second)
+
+
+def _beyond_radius(modulus: sympy.Expr, radius: sympy.Expr, door: Door) -> Polynomial | None:
+    """Return |e|^2 - r^2, if two sides are a complex modulus |e| and a number r >= 0.
+
+    It has the sign of |e| - r, and needs no new variable for a square root.
+    """
+    if not isinstance(modulus, sympy.Abs) or not radius.is_number:
         return None
-    if not all(isinstance(value, Rational) for value in p.terms.values()):
+    squared = door.squared_modulus(modulus)
+    r = door.read(radius)
+    if squared is None or sign_of(constant_term(r)) < 0:
         return None
-    p = p.scaled(math.lcm(*(int(value.denominator) for value in p.terms.values())))
-    above, below = Relation([[p - UNIT]]), Relation([[-p - UNIT]])
-    return Union([[below], [above]]) if isinstance(c, sympy.Ne) else above
+    return squared - r * r
+
+
+def _between_integers(c: sympy.Rel, door: Door) -> Condition | None:
+    """Read p > 0 as p >= 1, and p != 0 as p <= -1 or p >= 1, if p takes only whole values.
+
+    A rational polynomial in integers does, once its denominators are cleared. Any other such
+    relation gives None: it is not closed, and the caller refuses it.
+    """
+    is_unequal = isinstance(c, sympy.Ne)
+    larger, smaller = c.args if is_unequal else (c.gts, c.lts)
+    p = difference(door.read(larger), door.read(smaller))
+    has_terms = bool(door.alphabet.take_met())
+    if has_terms or not has_rational_coefficients(p):
+        return None
+    if not all(is_declared_integer(door.variables[i]) for i in p.variables):
+        return None
+    whole = p.scaled(math.lcm(*(int(value.denominator) for value in p.terms.values())))
+    positive = Relation([[whole - UNIT]])
+    negative = Relation([[-whole - UNIT]])
+    if is_unequal:
+        return Union([[negative], [positive]])
+    return positive

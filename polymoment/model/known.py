@@ -1,52 +1,32 @@
-"""Measures whose moments are known exactly."""
+"""Measures whose moments are known exactly: Dirac's, Gauss's and Lebesgue's.
+
+Each is an affine image of a measure in a standard position, whose moments
+``judge.statement.measures`` has formulas for.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
 
 from polymoment.algebra.constants import sign_of
+from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.rationals import Rational, rational
+from polymoment.algebra.rationals import ONE
 from polymoment.algebra.symbolic import brief
 from polymoment.errors import InputError
-from polymoment.judge.statement.measures import Known
-from polymoment.model.reader import Reader, as_expression
+from polymoment.judge.statement.measures import Distribution, Known
+from polymoment.model.door import constant_term
+from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.reader import Reader
 from polymoment.model.sets import SemialgebraicSet, require_set
-from polymoment.model.signed import SignedMeasure, Summand
+from polymoment.model.shapes import Placed, as_box, as_ellipsoid, as_shape, as_simplex
+from polymoment.model.signed import SignedMeasure, WrittenSummand
 
 
-def _placed(known: Known, variables: Sequence[Any], origin: Any, axes: Any) -> SignedMeasure:
-    """The image of a standard measure under u -> origin + axes u."""
-    images = sympy.Matrix(origin) + axes * sympy.Matrix(variables)
-    standard = SignedMeasure(tuple(variables), (Summand(known),))
-    return standard.pushforward(dict(zip(variables, images)))
-
-
-def _shape(matrix: Any) -> tuple[tuple[Any, ...], ...]:
-    return tuple(tuple(rational(c) if c.is_Rational else c for c in row) for row in matrix.tolist())
-
-
-def _numbers(values: Any, reader: Reader) -> Any:
-    """Read a list or a table of numbers, with floats as the decimals that they print as."""
-
-    def number(value: Any) -> Any:
-        if (p := reader.read(as_expression(value))).degree:
-            raise InputError(f"{brief(value)} is not a number")
-        return sympy.sympify(p(()))
-
-    rows = values.tolist() if hasattr(values, "tolist") else values
-    try:
-        table = [list(map(number, r)) if isinstance(r, Iterable) else [number(r)] for r in rows]
-        return sympy.Matrix(table)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{brief(values)} is not a list or a matrix of numbers: {error}") from None
-
-
-def dirac(point: Mapping[Any, Any]) -> SignedMeasure:
+def dirac(point: Mapping[Any, object]) -> SignedMeasure:
     """Return the unit mass at a point, given as ``{variable: coordinate}``.
 
     >>> x = sympy.Symbol("x")
@@ -55,12 +35,17 @@ def dirac(point: Mapping[Any, Any]) -> SignedMeasure:
     """
     if not isinstance(point, Mapping) or not point:
         raise InputError(f"give the point as a dict {{variable: coordinate}}, not {brief(point)}")
-    reader, n = Reader(list(point)), len(point)
-    origin = _numbers([[value] for value in point.values()], reader)
-    return _placed(Known("cube", n, Rational(1)), reader.variables, origin, sympy.zeros(n))
+    reader = Reader(list(point))
+    n = len(point)
+    origin = _read_matrix([[value] for value in point.values()], reader)
+    # It is the image of any probability measure under a constant map.
+    cube = Known(Distribution.CUBE, n, mass=ONE)
+    return _as_measure(Placed(cube, origin, axes=sympy.zeros(n)), reader.variables)
 
 
-def gaussian(variables: Iterable[Any], mean: Any = 0, covariance: Any = 1) -> SignedMeasure:
+def gaussian(
+    variables: Iterable[object], mean: object = 0, covariance: object = 1
+) -> SignedMeasure:
     """Return a normal distribution. A single number stands for each mean, or for each variance.
 
     >>> x = sympy.Symbol("x")
@@ -69,25 +54,19 @@ def gaussian(variables: Iterable[Any], mean: Any = 0, covariance: Any = 1) -> Si
     """
     reader = Reader(variables)
     n = len(reader.variables)
-    centre = _numbers(mean if isinstance(mean, Iterable) else [mean] * n, reader)
+    means = mean if isinstance(mean, Iterable) else [mean] * n
+    centre = _read_matrix(means, reader)
     if isinstance(covariance, Iterable | sympy.MatrixBase):
-        shape = _numbers(covariance, reader)
+        shape = _read_matrix(covariance, reader)
     else:
-        shape = _numbers([covariance], reader)[0] * sympy.eye(n)
-    if not n or centre.shape != (n, 1) or shape.shape != (n, n):
+        [variance] = _read_matrix([covariance], reader)
+        shape = variance * sympy.eye(n)
+    if n == 0 or centre.shape != (n, 1) or shape.shape != (n, n):
         raise InputError(f"{n} variables need {n} means and a covariance matrix of order {n}")
-    if shape != shape.T or _is_indefinite(shape):
+    if shape != shape.T or _has_negative_eigenvalue(shape):
         raise InputError(f"the covariance {brief(shape)} is not symmetric positive semidefinite")
-    return _placed(
-        Known("gaussian", n, Rational(1), _shape(shape)), reader.variables, centre, sympy.eye(n)
-    )
-
-
-def _is_indefinite(matrix: Any) -> bool:
-    """Whether a symmetric matrix has a negative eigenvalue; with parameters, if sympy can tell."""
-    if (is_semidefinite := matrix.is_positive_semidefinite) is not None or matrix.free_symbols:
-        return is_semidefinite is False
-    return any(sign_of(minors) < 0 for minors in (-matrix).charpoly().all_coeffs())
+    centred = Known(Distribution.GAUSSIAN, n, mass=ONE, shape=as_shape(shape))
+    return _as_measure(Placed(centred, centre, axes=sympy.eye(n)), reader.variables)
 
 
 def lebesgue(K: SemialgebraicSet) -> SignedMeasure:
@@ -97,66 +76,68 @@ def lebesgue(K: SemialgebraicSet) -> SignedMeasure:
     >>> lebesgue(SemialgebraicSet([x, y], [x**2 + y**2 <= 1])).integral(x**2)
     pi/4
     """
-    region = require_set(K).core.symbolic
-    # sympy finds roots and derivatives in plain symbols best: these have no index and no sign.
+    placed = _recognised(require_set(K))
+    if placed is None:
+        raise InputError(
+            f"{brief(K)} is not a box, an ellipsoid or a simplex with an interior, described by "
+            "its own inequalities alone"
+        )
+    return _as_measure(placed, K.variables)
+
+
+def _recognised(K: SemialgebraicSet) -> Placed | None:
+    """Return Lebesgue's measure on a set, if the set has one of the known shapes."""
+    region = K.core.symbolic
+    if region.equalities or K.parameters or K.domain.integers:
+        return None
+    if not all(is_scalar(g) and scalar(g).degree in (1, 2) for g in region.inequalities):
+        return None
+    # sympy finds roots and derivatives best in plain symbols, which have no index and no sign.
     reader = Reader([sympy.Dummy(f"x{i}") for i in range(region.n)])
-    scalars = [g[0][0] for g in region.inequalities if len(g) == 1]
-    if not (region.equalities or K.parameters or K.domain.integers) and len(scalars) == len(
-        region.inequalities
-    ):
-        exact = [reader.write(Polynomial(g.terms)) for g in scalars]
-        for shape in (_box, _ellipsoid, _simplex):
-            if all(0 < g.degree <= 2 for g in scalars) and (
-                found := shape(reader.variables, exact)
-            ):
-                return _placed(found[0], K.variables, *found[1:])
-    raise InputError(
-        f"{brief(K)} is not a box, an ellipsoid or a simplex with an interior, described by "
-        "its own inequalities alone"
-    )
+    # Without its origin, a polynomial is written with exact coefficients, and never with floats.
+    sides = [reader.write(Polynomial(scalar(g).terms)) for g in region.inequalities]
+    for recognise in (as_box, as_ellipsoid, as_simplex):
+        placed = recognise(reader.variables, sides)
+        if placed is not None:
+            return placed
+    return None
 
 
-def _box(variables: Sequence[Any], sides: list[Any]) -> tuple[Known, Any, Any] | None:
-    ends: dict[Any, tuple[list[Any], list[Any]]] = {v: ([], []) for v in variables}
-    for g in sides:
-        if len(own := g.free_symbols) > 1:
-            return None
-        p = sympy.Poly(g, v := own.pop())
-        roots = sympy.roots(p, multiple=True)
-        if not all(root.is_real for root in roots) or (p.degree() == 2 and p.LC() > 0):
-            return None
-        ends[v][0].extend([sympy.Min(*roots)] if p.degree() == 2 or p.LC() > 0 else [])
-        ends[v][1].extend([sympy.Max(*roots)] if p.LC() < 0 else [])
-    if not all(lows and highs for lows, highs in ends.values()):
-        return None
-    low = [sympy.Max(*lows) for lows, _ in ends.values()]
-    widths = [sympy.Min(*highs) - end for (_, highs), end in zip(ends.values(), low)]
-    known = Known("cube", len(low), sympy.Mul(*widths))
-    return (known, low, sympy.diag(*widths)) if all(w.is_positive for w in widths) else None
+def _as_measure(placed: Placed, variables: Sequence[Variable]) -> SignedMeasure:
+    """Return the affine image of a standard measure, as a measure in some variables."""
+    standard = SignedMeasure(tuple(variables), (WrittenSummand(placed.known),))
+    images = placed.origin + placed.axes * sympy.Matrix(variables)
+    return standard.pushforward(dict(zip(variables, images)))
 
 
-def _ellipsoid(variables: Sequence[Any], sides: list[Any]) -> tuple[Known, Any, Any] | None:
-    if len(sides) != 1 or not (Q := -sympy.hessian(sides[0], variables) / 2).is_positive_definite:
-        return None
-    [g], n = sides, len(variables)
-    centre = Q.solve(sympy.Matrix([g.diff(v).subs(dict.fromkeys(variables, 0)) for v in variables]))
-    level = sympy.expand(g.subs(dict(zip(variables, centre / 2))))
-    if not level.is_positive:
-        return None
-    shape, half = level * Q.inv(), sympy.Rational(n, 2)
-    mass = sympy.pi**half / sympy.gamma(half + 1) * sympy.sqrt(shape.det())
-    return Known("ellipsoid", n, mass, _shape(shape)), centre / 2, sympy.eye(n)
+def _read_matrix(values: Iterable[object], reader: Reader) -> sympy.Matrix:
+    """Read a table of constants exactly, or a list of them as a column."""
+    rows = values.tolist() if hasattr(values, "tolist") else values
+    try:
+        return sympy.Matrix([_read_row(row, reader) for row in rows])
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{brief(values)} is not a list or a matrix of numbers: {error}") from None
 
 
-def _simplex(variables: Sequence[Any], sides: list[Any]) -> tuple[Known, Any, Any] | None:
-    n = len(variables)
-    if len(sides) != n + 1 or (slopes := sympy.Matrix(sides).jacobian(variables)).free_symbols:
-        return None
-    faces = slopes.row_join(sympy.Matrix(sides).subs(dict.fromkeys(variables, 0)))
-    # Column j of the inverse is the vertex opposite to face j, divided by its height over it.
-    inverse = sympy.zeros(n + 1) if faces.det().equals(0) else faces.inv()
-    if not all(c.is_positive for c in inverse[n, :]):
-        return None
-    first, *others = (inverse[:n, j] / inverse[n, j] for j in range(n + 1))
-    axes = sympy.Matrix.hstack(*(vertex - first for vertex in others))
-    return Known("simplex", n, abs(axes.det()) / math.factorial(n)), first, axes
+def _read_row(row: object, reader: Reader) -> list[sympy.Expr]:
+    """Read a row of constants, or a single one."""
+    constants = []
+    for value in row if isinstance(row, Iterable) else [row]:
+        p = reader.read(as_expression(value))
+        if p.degree > 0:
+            raise InputError(f"{brief(value)} is not a number")
+        constants.append(constant_term(p))
+    return constants
+
+
+def _has_negative_eigenvalue(matrix: sympy.Matrix) -> bool:
+    """Tell whether a symmetric matrix has one; with parameters, only if sympy can prove it.
+
+    By Descartes' rule of signs, it has none just if det(t I + matrix) has no negative coefficient.
+    """
+    is_semidefinite = matrix.is_positive_semidefinite
+    if is_semidefinite is not None:
+        return not is_semidefinite
+    if matrix.free_symbols:
+        return False
+    return any(sign_of(c) < 0 for c in (-matrix).charpoly().all_coeffs())

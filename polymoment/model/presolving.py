@@ -1,14 +1,18 @@
-"""Propose the optional rules for a polynomial set. The rules check their own evidence."""
+"""Which of the optional rules of ``judge.derivation.presolve`` to apply to a polynomial set.
+
+Each function here proposes one rule with its evidence, or returns None if the rule would not help.
+A rule checks its own evidence when it is applied, so a mistake here cannot change the set.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.integers import has_few_values
-from polymoment.algebra.polynomial import Origin
-from polymoment.algebra.rationals import Rational
+from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.symbolic import numeric, parameters
 from polymoment.certify.narrowing import Chain, narrow
 from polymoment.judge.derivation.lifting import Lifting
@@ -25,6 +29,7 @@ from polymoment.judge.derivation.presolve import (
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import Interval
 from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.statement.stating import has_rational_coefficients
 
 #: Equalities that cancel to this fraction of their size are too near to dependent for floats.
 DEPENDENT = 1e-6
@@ -32,19 +37,27 @@ DEPENDENT = 1e-6
 Proposer = Callable[[Lifting], Rule | None]
 
 
-def presolve(lifting: Lifting) -> tuple[Lifting, list[Rule]]:
-    """Apply the rules that pay, and list them."""
-    proposers: list[Proposer] = [partial(hull, union=k) for k in range(len(lifting.unions))]
+class Presolved(NamedTuple):
+    """A lifting after some optional rules, and those rules in order."""
+
+    lifting: Lifting
+    rules: Sequence[Rule] = ()
+
+
+def presolve(lifting: Lifting) -> Presolved:
+    """Apply the rules that help every search. :func:`gaps` helps only some, and is left out."""
+    hulls: list[Proposer] = [partial(hull, union=k) for k in range(len(lifting.unions))]
     rules = []
-    for propose in [*proposers, listing, echelon]:
-        if (rule := propose(lifting)) is not None:
+    for propose in [*hulls, listing, echelon]:
+        rule = propose(lifting)
+        if rule is not None:
             lifting = rule.applied_to(lifting)
             rules.append(rule)
-    return lifting, rules
+    return Presolved(lifting, rules)
 
 
 def narrowed(K: st.Set) -> Chain:
-    """Put a set in as small a box as propagation can prove."""
+    """Put a set in as small a box as propagation can prove, and keep the inferences."""
     return narrow(Chain(Case.of(K, {})))
 
 
@@ -54,22 +67,23 @@ def proved_box(K: st.Set) -> Sequence[Interval]:
 
 
 def hull(lifting: Lifting, union: int) -> Hull | None:
-    """Bound the variables that every branch of a union bounds better than the whole set does."""
-    if parameters(lifting.region.polynomials):
+    """Bound the variables that all branches of a union bound better than the whole set does."""
+    if _has_parameters(lifting):
         return None
     branches = [narrowed(K).steps for K in branch_sets(lifting, union)]
-    boxes = zip(Hull(union, branches, []).box(lifting), proved_box(lifting.stated))
-    variables = [
-        i
-        for i, ((low, high), (known_low, known_high)) in enumerate(boxes)
-        if low > known_low or high < known_high
-    ]
+    around_branches = Hull(union, branches, variables=[]).box(lifting)
+    known = proved_box(lifting.stated)
+    variables = []
+    for i, (low, high) in enumerate(around_branches):
+        known_low, known_high = known[i]
+        if low > known_low or high < known_high:
+            variables.append(i)
     return Hull(union, branches, variables) if variables else None
 
 
 def listing(lifting: Lifting) -> Listing | None:
     """List the values of the integers that turn out to have few."""
-    if not lifting.domain.integers or parameters(lifting.region.polynomials):
+    if not lifting.domain.integers or _has_parameters(lifting):
         return None
     chain = narrowed(lifting.stated)
     ranges = unlisted_ranges(lifting, chain.case.box)
@@ -79,31 +93,47 @@ def listing(lifting: Lifting) -> Listing | None:
 
 
 def gaps(lifting: Lifting) -> Gaps | None:
-    """State the gaps of the integers that no equality lists, the narrowest first."""
-    if not lifting.domain.integers or parameters(lifting.region.polynomials):
+    """State the gaps of the integers that no equality lists, for as many as the limit allows."""
+    if not lifting.domain.integers or _has_parameters(lifting):
         return None
-    ranges = []
-    left = MAX_GAPS
-    for own in sorted(unlisted_ranges(lifting, proved_box(lifting.stated)), key=lambda r: r.gaps):
-        if 0 < own.gaps <= left:
-            ranges.append(own)
-            left -= own.gaps
-    return Gaps(ranges) if ranges else None
+    ranges = unlisted_ranges(lifting, proved_box(lifting.stated))
+    chosen = []
+    gaps_left = MAX_GAPS
+    for own in sorted(ranges, key=lambda own: own.gaps):
+        if 0 < own.gaps <= gaps_left:
+            chosen.append(own)
+            gaps_left -= own.gaps
+    return Gaps(chosen) if chosen else None
 
 
 def echelon(lifting: Lifting) -> Echelon | None:
-    """Recombine exact equalities if floats would take independent ones for dependent."""
+    """Recombine exact equalities, if elimination in floats would get them wrong.
+
+    It would if it took independent ones for dependent, or missed a contradiction among them.
+    """
     equalities = lifting.region.equalities
-    if lifting.adds_variables or lifting.domain.integers or len(equalities) < 2:
-        return None
-    is_rational = all(isinstance(c, Rational) for h in equalities for c in h.terms.values())
-    if not is_rational or any(h.origin is not Origin.EXACT for h in equalities):
+    is_rewritten = lifting.adds_variables or lifting.domain.integers
+    if is_rewritten or len(equalities) < 2 or not all(map(_is_exact, equalities)):
         return None
     rows = [dict(numeric(h).terms) for h in equalities]
-    rough = eliminate([{m: float(c) for m, c in row.items()} for row in rows], len, (), DEPENDENT)
-    if len(rough.solved) == len(rows):
+    rounded = [{m: float(c) for m, c in row.items()} for row in rows]
+    rough = eliminate(rounded, rank=len, constant=(), tol=DEPENDENT)
+    are_clearly_independent = len(rough.solved) == len(rows)
+    if are_clearly_independent:
         return None
-    exact = eliminate(rows, len, (), 0)
+    exact = eliminate(rows, rank=len, constant=(), tol=0)
     if exact.conflict is not None:
-        return Echelon() if rough.conflict is None else None
-    return Echelon() if len(exact.solved) != len(rough.solved) else None
+        floats_mislead = rough.conflict is None
+    else:
+        floats_mislead = len(exact.solved) != len(rough.solved)
+    return Echelon() if floats_mislead else None
+
+
+def _is_exact(p: Polynomial) -> bool:
+    """Tell whether a polynomial is rational, and was typed with no float."""
+    return p.origin is Origin.EXACT and has_rational_coefficients(p)
+
+
+def _has_parameters(lifting: Lifting) -> bool:
+    """Tell whether a constraint holds a parameter. No bound can then be proved."""
+    return bool(parameters(lifting.region.polynomials))

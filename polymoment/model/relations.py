@@ -1,43 +1,36 @@
-"""The constraints that users write: sympy's relations, matrix inequalities and assumptions."""
+"""The constraints that users write: sympy's relations, and matrix inequalities.
+
+This module only recognises them, and refuses what is none. Their sides stay sympy expressions,
+which are read as polynomials for a set, and as sums of integrals for a moment problem.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
 from polymoment.algebra.symbolic import brief
 from polymoment.errors import InputError
-from polymoment.model.reader import is_complex
+from polymoment.model.expressions import is_complex
 
-#: The assumptions on a symbol that a closed set of real points can honour.
-_HONOURED = [{}, *({fact: True} for fact in ("real", "complex", "finite", "extended_real"))]
-_SIGNS = {"nonnegative": sympy.GreaterThan, "nonpositive": sympy.LessThan}
-_MINUS_INFINITY = -sympy.oo
-#: An integer may also be strictly signed.
-_WHOLE = {"positive": (sympy.GreaterThan, 1), "negative": (sympy.LessThan, -1)}
-_WHOLE |= {name: (relation, 0) for name, relation in _SIGNS.items()}
+_INFINITY = sympy.S.Infinity
+_MINUS_INFINITY = sympy.S.NegativeInfinity
 
 
 @dataclass(frozen=True)
 class PSD:
     """The constraint that a symmetric or Hermitian sympy matrix is positive semidefinite."""
 
-    matrix: Any
+    matrix: Any  # It is given as any matrix, array or list of rows, and kept as a sympy matrix.
 
     def __post_init__(self) -> None:
-        rows = self.matrix.tolist() if hasattr(self.matrix, "tolist") else self.matrix
-        try:
-            if any(isinstance(entry, str) for row in rows for entry in row):
-                raise TypeError
-            matrix = sympy.ImmutableMatrix(rows)
-        except (TypeError, ValueError):
-            raise InputError(f"PSD needs a matrix of expressions, not {brief(rows)}") from None
+        matrix = _as_matrix(self.matrix)
         object.__setattr__(self, "matrix", matrix)
-        is_square = matrix.is_square and matrix.rows
+        is_square = matrix.is_square and matrix.rows > 0
         # Whether a complex matrix is Hermitian is seen only once its variables are known.
         if not is_square or (self.is_real and any((matrix - matrix.T).expand())):
             raise InputError(f"PSD needs a symmetric matrix, not {brief(matrix)}")
@@ -48,112 +41,102 @@ class PSD:
         return not self.matrix.has(sympy.I) and not any(map(is_complex, self.matrix.free_symbols))
 
 
-def listed(constraints: Any) -> list[Any]:
+def _as_matrix(given: Iterable[Iterable[object]]) -> sympy.ImmutableMatrix:
+    """Read a matrix, an array or a list of rows. Text is refused: sympy would run it as code."""
+    rows = given.tolist() if hasattr(given, "tolist") else given
+    try:
+        has_text = any(isinstance(entry, str) for row in rows for entry in row)
+        if not has_text:
+            return sympy.ImmutableMatrix(rows)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"PSD needs a matrix of expressions, not {brief(rows)}")
+
+
+class Comparison(NamedTuple):
+    """The constraint larger >= smaller, or larger = smaller, and how it was ``written``."""
+
+    written: sympy.Basic
+    larger: sympy.Expr
+    smaller: sympy.Expr
+    is_equality: bool = False
+
+
+def listed(constraints: object) -> list[object]:
     """List some constraints, or a single one, with each conjunction taken apart."""
     if isinstance(constraints, str | sympy.Basic) or not isinstance(constraints, Iterable):
         constraints = [constraints]
-    return [part for c in constraints for part in (c.args if isinstance(c, sympy.And) else [c])]
+    found: list[object] = []
+    for constraint in constraints:
+        if isinstance(constraint, sympy.And):
+            found += constraint.args
+        else:
+            found.append(constraint)
+    return found
 
 
-def infinite_truth(c: Any) -> Any:
-    """Decide a comparison of a real expression with an infinity; return anything else as it is."""
-    if not isinstance(c, sympy.Rel) or isinstance(c, sympy.Ne):
-        return c
-    ends = [side if side is sympy.oo or side is _MINUS_INFINITY else 0 for side in c.args]
-    is_one_infinite = sum(isinstance(end, int) for end in ends) == 1
-    return c.func(*ends) if is_one_infinite else c
+def truth_at_infinity(constraint: object) -> bool | None:
+    """Decide a comparison like x <= oo, which has one infinite side. Return None for all else."""
+    if not isinstance(constraint, sympy.Rel) or isinstance(constraint, sympy.Ne):
+        return None
+    if _is_infinite(constraint.lhs) == _is_infinite(constraint.rhs):
+        return None
+    # Every real number compares with an infinity as zero does.
+    sides = [side if _is_infinite(side) else 0 for side in constraint.args]
+    return bool(constraint.func(*sides))
 
 
-def entrywise(c: Any) -> list[Any]:
+def _is_infinite(side: sympy.Basic) -> bool:
+    return side is _INFINITY or side is _MINUS_INFINITY
+
+
+def entrywise(constraint: object) -> list[object]:
     """List an equality of matrices entry by entry, and anything else as it is."""
-    if isinstance(c, sympy.Eq) and c.lhs.is_Matrix and c.rhs.is_Matrix:
-        return [sympy.Eq(a, b, evaluate=False) for a, b in zip(c.lhs, c.rhs)]
-    return [c]
+    if not isinstance(constraint, sympy.Eq) or not _is_between_matrices(constraint):
+        return [constraint]
+    return [sympy.Eq(a, b, evaluate=False) for a, b in zip(constraint.lhs, constraint.rhs)]
 
 
-def relations(
-    constraints: Any, first: int = 0
-) -> Iterator[tuple[Any, bool, list[list[tuple[Any, Any]]]]]:
-    """Yield each constraint, whether it is an equality, and its entries as (larger, smaller).
+def _is_between_matrices(equality: sympy.Eq) -> bool:
+    return bool(equality.lhs.is_Matrix and equality.rhs.is_Matrix)
 
-    An error counts the constraints from ``first``.
+
+def relations(constraints: object, first: int = 0) -> Iterator[Comparison | PSD]:
+    """Recognise each constraint, and leave out those that are plainly true.
+
+    An error message counts the constraints from ``first``.
     """
-    for position, c in enumerate(map(infinite_truth, listed(constraints)), first):
+    for position, c in enumerate(listed(constraints), start=first):
         if isinstance(c, bool | np.bool_):
             raise InputError(
                 f"constraint {position} is the Python bool {c}: `==` compares two expressions "
                 "instead of relating them, so write sympy.Eq(left, right)"
             )
-        if isinstance(c, PSD):
-            yield c, False, [[(entry, 0) for entry in row] for row in _rows(c)]
-        elif c is sympy.false:
-            yield c, False, [[(-1, 0)]]
-        elif isinstance(c, sympy.Eq) and c.lhs.is_Matrix and c.rhs.is_Matrix:
+        truth = truth_at_infinity(c)
+        if c is sympy.true or truth is True:
+            continue
+        if c is sympy.false or truth is False:
+            yield Comparison(sympy.false, sympy.S.NegativeOne, sympy.S.Zero)
+        elif isinstance(c, PSD):
+            yield c
+        elif isinstance(c, sympy.Eq) and _is_between_matrices(c):
             yield from relations(entrywise(c))
-        elif isinstance(c, sympy.Eq):
-            yield c, True, [[(c.lhs, c.rhs)]]
-        elif isinstance(c, sympy.GreaterThan | sympy.LessThan):
-            yield c, False, [[(c.gts, c.lts)]]
-        elif isinstance(c, sympy.StrictGreaterThan | sympy.StrictLessThan):
-            raise InputError(f"{brief(c)} is strict, but the set must be closed: use >= or <=")
-        elif c is not sympy.true:
-            raise InputError(
-                f"{brief(repr(c))} is not a constraint: write g >= 0, g <= 0, sympy.Eq(h, 0) "
-                "or polymoment.PSD(matrix)"
-            )
+        else:
+            yield _comparison(c)
 
 
-def _rows(c: PSD) -> list[list[Any]]:
-    """List the rows of a matrix inequality; those of a real one mirror its lower triangle.
-
-    sympy takes 1/3 and its float for equal, so a matrix that passed as symmetric may not be so
-    exactly. A complex matrix keeps both triangles, since they are yet to be checked as conjugates.
-    """
-    if not c.is_real:
-        return c.matrix.tolist()
-    places = range(c.matrix.rows)
-    return [[c.matrix[max(i, j), min(i, j)] for j in places] for i in places]
-
-
-def is_whole(symbol: Any) -> bool:
-    """Tell whether a symbol is declared an integer, with no more than a sign besides."""
-    kinds = [{}, *({sign: True} for sign in _WHOLE)]
-    return bool(symbol.is_integer) and any(
-        symbol.assumptions0 == sympy.Dummy(integer=True, **facts).assumptions0 for facts in kinds
+def _comparison(c: object) -> Comparison:
+    """Recognise an equality or an inequality that is not strict, and refuse anything else."""
+    if isinstance(c, sympy.Eq):
+        return Comparison(c, c.lhs, c.rhs, is_equality=True)
+    if isinstance(c, sympy.GreaterThan | sympy.LessThan):
+        return Comparison(c, larger=c.gts, smaller=c.lts)
+    if isinstance(c, sympy.StrictGreaterThan | sympy.StrictLessThan):
+        raise InputError(f"{brief(c)} is strict, but the set must be closed: use >= or <=")
+    raise InputError(
+        f"{brief(repr(c))} is not a constraint: write g >= 0, g <= 0, sympy.Eq(h, 0) "
+        "or polymoment.PSD(matrix)"
     )
 
 
-def assumed_signs(symbols: Iterable[Any], integers: bool = False) -> list[Any]:
-    """Turn the symbols' sign assumptions into constraints, and refuse all other assumptions.
-
-    With ``integers``, the caller takes care of making those symbols whole.
-    """
-    plain = [sympy.Dummy(**facts).assumptions0 for facts in _HONOURED]
-    signed = [(sympy.Dummy(**{k: True}).assumptions0, relation) for k, relation in _SIGNS.items()]
-    found = []
-    for symbol in symbols:
-        facts = symbol.assumptions0
-        matches = [relation(symbol, 0, evaluate=False) for f, relation in signed if f == facts]
-        if integers and is_whole(symbol):
-            signs = (pair for name, pair in _WHOLE.items() if facts.get(name))
-            matches = [relation(symbol, end, evaluate=False) for relation, end in signs][:1]
-        elif not matches and facts and facts not in plain:
-            kinds = (
-                "even",
-                "odd",
-                "prime",
-                "integer",
-                "rational",
-                "positive",
-                "negative",
-                "zero",
-                "nonzero",
-                "imaginary",
-            )
-            kind = next((k for k in kinds if facts.get(k)), "more than real")
-            raise InputError(
-                f"the symbol {symbol} is declared {kind}, which a closed real set cannot honour; "
-                "declare it real, nonnegative or nonpositive and state the rest as constraints"
-            )
-        found += matches
-    return found
+from polymoment.model.assumptions import assumed_signs  # noqa: E402, F401  # ALIAS

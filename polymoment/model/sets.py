@@ -1,52 +1,64 @@
-"""Semialgebraic sets from sympy relations."""
+"""The user's sets, from sympy relations.
+
+A set is read into a ``Domain`` when it is made, so that faulty input is refused at once. If its
+constraints are polynomial as they stand, it also has a ``core``: the region that is relaxed. Any
+other set is first rewritten as such a one, which ``rewritten`` does.
+"""
 
 from __future__ import annotations
 
 import math
 import numbers
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 
 from polymoment.algebra.evaluation import FEASIBILITY
-from polymoment.algebra.polynomial import Complex, Polynomial
+from polymoment.algebra.inequalities import is_scalar, scalar
+from polymoment.algebra.polynomial import Complex, Polynomial, PolynomialMatrix
 from polymoment.algebra.rationals import ZERO
 from polymoment.algebra.region import Region
-from polymoment.algebra.symbolic import brief, numeric, parameters
+from polymoment.algebra.symbolic import Constant, brief, numeric, parameters
 from polymoment.errors import InputError
 from polymoment.judge.derivation.definitions import lift
-from polymoment.judge.derivation.lifting import Lifting
-from polymoment.judge.derivation.presolve import Rule
 from polymoment.judge.statement.checking import Checker
 from polymoment.judge.statement.domains import Domain, Relation
+from polymoment.model.assumptions import assumed_signs, is_declared_integer
 from polymoment.model.conditions import read_conditions
 from polymoment.model.coordinates import Coordinates
 from polymoment.model.door import Door
-from polymoment.model.presolving import presolve
-from polymoment.model.reader import Reader, as_expression
-from polymoment.model.relations import PSD, assumed_signs, is_whole, listed, relations
+from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.presolving import Presolved, presolve
+from polymoment.model.reader import Reader
+from polymoment.model.relations import PSD, listed, relations
 
 
 @dataclass(frozen=True)
 class Description:
-    """A set as the stages see it: its variables, and its constraints as polynomials."""
+    """A polynomial set: the reader of its variables, and its constraints with exact constants."""
 
     reader: Reader
     symbolic: Region
 
     @cached_property
     def region(self) -> Region:
-        """The constraints with numbers for coefficients."""
+        """The constraints with rationals for coefficients. A parameter is an error here."""
         return self.symbolic.mapped(numeric)
 
-    def numeric(self, polynomial: Any) -> Polynomial:
-        """Read a polynomial in the variables, with numbers for coefficients."""
+    def numeric(self, polynomial: object) -> Polynomial:
+        """Read a polynomial in the variables, with rationals for coefficients."""
         return numeric(self.reader.read(polynomial))
+
+
+class Functions(NamedTuple):
+    """Functions on a set, and the part of the set on which all of them are defined."""
+
+    domain: Domain
+    functions: list[Complex]
 
 
 class SemialgebraicSet:
@@ -72,29 +84,73 @@ class SemialgebraicSet:
     (True, False)
     """
 
-    def __init__(self, variables: Iterable[Any], constraints: Any = ()) -> None:
+    def __init__(self, variables: Iterable[object], constraints: object = ()) -> None:
         self._coordinates = Coordinates.of(variables)
         if not self.variables:
             raise InputError("a set needs at least one variable")
-        given = listed(() if constraints is None else constraints)
+        given = [] if constraints is None else listed(constraints)
         given += assumed_signs(self.variables, integers=True)
-        self._constraints = tuple(given)
         self._domain = _read_domain(given, self._door)
         self._core: Description | None = None
-        lifting = lift(self._domain)  # What cannot be rewritten is refused here.
         if self._domain.is_polynomial and not self._domain.integers and self._coordinates.is_real:
-            self._presolved = presolve(lifting)
-            self._core = Description(Reader(self.variables), self._presolved[0].region)
-            with suppress(InputError):  # A negation stays as it was written.
-                self._constraints = tuple(c for c, _, _ in relations(given))
+            self._core = Description(Reader(self.variables), self._presolved.lifting.region)
+            self._constraints = _one_by_one(given)
+        else:
+            lift(self._domain)  # What cannot be rewritten is refused here.
+            self._constraints = tuple(given)
 
-    @cached_property
-    def _door(self) -> Door:
-        return Door(self._coordinates)
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """The variables, in order."""
+        return self._coordinates.symbols
 
-    @cached_property
-    def _checker(self) -> Checker:
-        return Checker(self.domain)
+    @property
+    def constraints(self) -> tuple[sympy.Basic, ...]:
+        """The constraints, with those that the symbols' assumptions imply."""
+        return self._constraints
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether the constraints are polynomial as they stand, so that none is rewritten."""
+        return self._core is not None
+
+    @property
+    def inequalities(self) -> list[sympy.Expr | sympy.Matrix]:
+        """The polynomials g >= 0 and the PSD matrices."""
+        return [_written(g, self.core.reader) for g in self.core.symbolic.inequalities]
+
+    @property
+    def equalities(self) -> list[sympy.Expr]:
+        """The polynomials h = 0; exact ones that are nearly dependent are recombined."""
+        return [self.core.reader.write(h) for h in self.core.symbolic.equalities]
+
+    @property
+    def parameters(self) -> list[sympy.Symbol]:
+        """The symbols of the constraints that are not variables."""
+        return parameters(self.domain.polynomials)
+
+    @property
+    def shift(self) -> int:
+        """The d of the flatness test rank M_t = rank M_{t-d}: max(1, ceil(degree / 2))."""
+        return self.core.symbolic.shift
+
+    def contains(self, point: object, tol: float = FEASIBILITY) -> bool:
+        """Tell whether a point satisfies each constraint to ``tol``, relative to its slope.
+
+        Floats count as the decimals that they print as. An integer must be whole, and no quotient
+        may have a pole there.
+        """
+        if not isinstance(tol, numbers.Real) or not 0 <= tol < math.inf:
+            raise InputError(f"tol must be a nonnegative number, not {tol!r}")
+        x = _read_point(point, self._coordinates)
+        if x is None:
+            return False
+        return self._checker.near(x, float(tol)).verdict().holds
+
+    def __repr__(self) -> str:
+        return f"SemialgebraicSet({brief(list(self.variables))}, {brief(list(self.constraints))})"
+
+    # What the rest of the package uses.
 
     @property
     def coordinates(self) -> Coordinates:
@@ -106,28 +162,9 @@ class SemialgebraicSet:
         """The set as a statement holds it; not for users."""
         return self._domain
 
-    def read(self, expressions: Sequence[Any]) -> tuple[Domain, list[Complex]]:
-        """Read functions, with the part of the set where they are defined; not for users."""
-        door = self._door.copy()
-        parts = list(map(door.complex, expressions))
-        if not (letters := door.take_letters()):
-            return self.domain, parts
-        return replace(self.domain, terms=door.terms, defined=letters), parts
-
-    def lifted(self, domain: Domain) -> tuple[Lifting, Sequence[Rule]]:
-        """Rewrite a domain that was read from this set; not for users."""
-        if domain is self.domain and self.is_polynomial:
-            return self._presolved
-        return presolve(lift(domain))
-
-    @property
-    def is_polynomial(self) -> bool:
-        """Whether the constraints are polynomial as they stand, so that none is rewritten."""
-        return self._core is not None
-
     @property
     def core(self) -> Description:
-        """The constraints as the stages see them; not for users."""
+        """The constraints as polynomials, for a set that has them so; not for users."""
         if self._core is None:
             raise InputError(
                 f"this needs polynomial constraints, which {brief(self)} has only once it is "
@@ -135,106 +172,122 @@ class SemialgebraicSet:
             )
         return self._core
 
-    @property
-    def variables(self) -> tuple[Any, ...]:
-        """The variables, in order."""
-        return self._coordinates.symbols
+    def read(self, expressions: Sequence[object]) -> Functions:
+        """Read functions, with the part of the set where they are defined; not for users."""
+        door = self._door.copy()
+        functions = [door.complex(expression) for expression in expressions]
+        letters = door.alphabet.take_met()
+        if not letters:
+            return Functions(self.domain, functions)
+        domain = replace(self.domain, terms=door.alphabet.terms, defined=letters)
+        return Functions(domain, functions)
 
-    @property
-    def constraints(self) -> tuple[Any, ...]:
-        """The constraints, with those that the symbols' assumptions imply."""
-        return self._constraints
+    def lifted(self, domain: Domain) -> Presolved:
+        """Rewrite a domain that was read from this set as a polynomial set; not for users."""
+        if domain is self.domain and self.is_polynomial:
+            return self._presolved
+        return presolve(lift(domain))
 
-    @property
-    def inequalities(self) -> list[Any]:
-        """The polynomials g >= 0 and the PSD matrices."""
-        write = self.core.reader.write
-        return [
-            write(g[0][0]) if len(g) == 1 else sympy.Matrix([list(map(write, row)) for row in g])
-            for g in self.core.symbolic.inequalities
-        ]
+    @cached_property
+    def _presolved(self) -> Presolved:
+        return presolve(lift(self.domain))
 
-    @property
-    def equalities(self) -> list[Any]:
-        """The polynomials h = 0; exact ones that are nearly dependent are recombined."""
-        return [self.core.reader.write(h) for h in self.core.symbolic.equalities]
+    @cached_property
+    def _door(self) -> Door:
+        return Door(self._coordinates)
 
-    @property
-    def parameters(self) -> list[Any]:
-        """The symbols of the constraints that are not variables."""
-        return parameters(self.domain.polynomials)
-
-    @property
-    def shift(self) -> int:
-        """The d of the flatness test rank M_t = rank M_{t-d}: max(1, ceil(degree / 2))."""
-        return self.core.symbolic.shift
-
-    def contains(self, point: Any, tol: float = FEASIBILITY) -> bool:
-        """Tell whether a point satisfies each constraint to ``tol``, relative to its slope.
-
-        Floats count as the decimals that they print as. An integer must be whole, and no quotient
-        may have a pole there.
-        """
-        if not isinstance(tol, numbers.Real) or not 0 <= tol < math.inf:
-            raise InputError(f"tol must be a nonnegative number, not {tol!r}")
-        values = list(map(as_expression, np.asarray(point, dtype=object).ravel()))
-        if len(values) != len(self.variables):
-            raise InputError(f"the point has {len(values)} coordinates, not {len(self.variables)}")
-        if not all(value.is_number for value in values):
-            raise InputError(f"the point {brief(values)} has a coordinate that is not a number")
-        if not all(value.is_finite for value in values):
-            return False
-        door, x = Door(Coordinates(())), []
-        for value, places in zip(values, self._coordinates.places.values()):
-            parts = door.complex(value)
-            if len(places) == 1 and parts.imaginary.terms:
-                return False
-            x += [part.terms.get((), ZERO) for part in parts[: len(places)]]
-        return self._checker.near(x, float(tol)).verdict().holds
-
-    def __repr__(self) -> str:
-        return f"SemialgebraicSet({brief(list(self.variables))}, {brief(list(self.constraints))})"
+    @cached_property
+    def _checker(self) -> Checker:
+        return Checker(self.domain)
 
 
-def _read_domain(constraints: list[Any], door: Door) -> Domain:
+def _read_domain(constraints: Sequence[object], door: Door) -> Domain:
+    """Read a set's constraints. In a polynomial set the inequalities come first, as in a file."""
     conditions = read_conditions(constraints, door)
-    integers = [i for i, v in enumerate(door.variables) if is_whole(v)]
-    domain = Domain([v.name for v in door.variables], integers, list(door.terms), conditions)
+    domain = Domain(
+        variables=[v.name for v in door.variables],
+        integers=[i for i, v in enumerate(door.variables) if is_declared_integer(v)],
+        terms=list(door.alphabet.terms),
+        conditions=conditions,
+    )
     if not domain.is_polynomial:
         return domain
-    # Then the inequalities come first, as they do in a problem from a file.
-    ordered = sorted(conditions, key=lambda c: isinstance(c, Relation) and c.is_equality)
-    return replace(domain, conditions=ordered)
+    equalities_last = sorted(conditions, key=lambda c: isinstance(c, Relation) and c.is_equality)
+    return replace(domain, conditions=equalities_last)
+
+
+def _one_by_one(constraints: Sequence[object]) -> tuple[object, ...]:
+    """List polynomial constraints with equal matrices entry by entry, and without true ones."""
+    try:
+        return tuple(c if isinstance(c, PSD) else c.written for c in relations(constraints))
+    except InputError:  # One of them is a negation, or the like, which stays as it was written.
+        return tuple(constraints)
+
+
+def _written(g: PolynomialMatrix, reader: Reader) -> sympy.Expr | sympy.Matrix:
+    """Write an inequality as its polynomial, or as its matrix."""
+    if is_scalar(g):
+        return reader.write(scalar(g))
+    return sympy.Matrix([list(map(reader.write, row)) for row in g])
+
+
+def _read_point(point: object, coordinates: Coordinates) -> list[Constant] | None:
+    """Return the exact coordinates of a point, or None if it has none that are real and finite."""
+    values = [as_expression(value) for value in np.asarray(point, dtype=object).ravel()]
+    n = len(coordinates.symbols)
+    if len(values) != n:
+        raise InputError(f"the point has {len(values)} coordinates, not {n}")
+    if not all(value.is_number for value in values):
+        raise InputError(f"the point {brief(values)} has a coordinate that is not a number")
+    if not all(value.is_finite for value in values):
+        return None
+    door = Door(Coordinates(symbols=()))
+    parts = []
+    for value, places in zip(values, coordinates.places.values()):
+        real, imaginary = door.complex(value)
+        parts.append(real)
+        if len(places) == 2:
+            parts.append(imaginary)
+        elif imaginary.terms:
+            return None
+    return [part.terms.get((), ZERO) for part in parts]
 
 
 class _Described(SemialgebraicSet):
-    """A set that is given by polynomials, and is solved on as it is."""
+    """A set that is given by polynomials, and is solved on as it is.
+
+    Nothing has to be read, and its constraints are written in sympy only if they are asked for.
+    """
 
     def __init__(self, reader: Reader, region: Region, integers: Sequence[int]) -> None:
-        self._coordinates, self._core = Coordinates(reader.variables), Description(reader, region)
+        self._coordinates = Coordinates(reader.variables)
         self._domain = Domain.of([v.name for v in reader.variables], region, integers)
+        self._core = Description(reader, region)
 
     @cached_property
-    def _presolved(self) -> tuple[Lifting, list[Rule]]:  # type: ignore[override]
-        return lift(self.domain), []
+    def _presolved(self) -> Presolved:
+        return Presolved(lift(self.domain), rules=[])
 
     @property
-    def constraints(self) -> tuple[Any, ...]:
-        return (
-            *(PSD(g) if g.is_Matrix else sympy.Ge(g, 0, evaluate=False) for g in self.inequalities),
-            *(sympy.Eq(h, 0, evaluate=False) for h in self.equalities),
-        )
+    def constraints(self) -> tuple[sympy.Basic, ...]:
+        """The constraints as relations."""
+        constraints = []
+        for g in self.inequalities:
+            constraints.append(PSD(g) if g.is_Matrix else sympy.Ge(g, 0, evaluate=False))
+        for h in self.equalities:
+            constraints.append(sympy.Eq(h, 0, evaluate=False))
+        return tuple(constraints)
 
 
 def described(
-    variables: Iterable[Any], region: Region, integers: Sequence[int] = ()
+    variables: Iterable[object], region: Region, integers: Sequence[int] = ()
 ) -> SemialgebraicSet:
     """Return the set of some polynomial constraints, without the cost of sympy expressions."""
     return _Described(Reader(variables), region, integers)
 
 
-def require_set(K: Any) -> SemialgebraicSet:
-    """Return K if it is a set."""
+def require_set(K: object) -> SemialgebraicSet:
+    """Return an argument that must be a set, or raise ``InputError``."""
     if not isinstance(K, SemialgebraicSet):
         raise InputError(f"expected SemialgebraicSet(variables, constraints), not {brief(K)}")
     return K

@@ -1,76 +1,104 @@
-"""Signed measures that are made of unknown and known ones by linear operations."""
+"""Signed measures, made of unknown and known ones by linear operations.
+
+They stand on the two sides of an equation between measures. Each is a sum of *summands*: a source
+measure, with densities, derivatives and images applied to it in order. Nothing is computed until a
+polynomial is integrated, which ``judge.statement.measures`` does by the operations' adjoints.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import sympy
+from sympy.printing.printer import Printer
 
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.symbolic import brief, tidied
 from polymoment.errors import InputError
 from polymoment.escaping import for_latex
 from polymoment.judge.statement.measures import Density, Derivative, Image, Operation, pulled_back
-from polymoment.model.reader import Reader, as_expression, decimals
+from polymoment.model.decimals import decimals
+from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.reader import Reader
 
 
-class Step(NamedTuple):
+class Source(Protocol):
+    """What a summand starts from: an unknown ``Measure``, or a ``Known`` one."""
+
+    @property
+    def name(self) -> str:
+        """How it is shown."""
+
+    @property
+    def key(self) -> str:
+        """A text that tells it from all other measures."""
+
+    def integral(self, polynomial: Polynomial, /) -> sympy.Expr:
+        """Return the integral of a polynomial."""
+
+
+class WrittenOperation(NamedTuple):
     """An operation on a measure, and the user's expressions that it was read from."""
 
     operation: Operation
-    written: tuple[Any, ...]
+    written: tuple[sympy.Expr, ...]
 
     def text(self, measure: str) -> str:
-        """Show the operation on a measure of that name."""
+        """Show the operation on a measure that is shown as some text."""
         inside = ", ".join(map(str, self.written))
         if isinstance(self.operation, Density):
             return f"({inside})*{measure}"
-        name = "diff" if isinstance(self.operation, Derivative) else "image"
-        return f"{name}({measure}, {inside})"
+        if isinstance(self.operation, Derivative):
+            return f"diff({measure}, {inside})"
+        return f"image({measure}, {inside})"
 
 
-class Summand(NamedTuple):
-    """An unknown or a known measure, and what is done to it, in order."""
+class WrittenSummand(NamedTuple):
+    """A source measure, and the operations that the user has applied to it, in order."""
 
-    source: Any
-    steps: tuple[Step, ...] = ()
+    source: Source
+    applied: tuple[WrittenOperation, ...] = ()
 
     @property
     def operations(self) -> list[Operation]:
-        """The steps as a statement holds them."""
-        return [step.operation for step in self.steps]
+        """The operations as a statement holds them."""
+        return [own.operation for own in self.applied]
+
+    def text(self) -> str:
+        """Show the summand."""
+        shown = str(self.source.name)
+        for operation in self.applied:
+            shown = operation.text(shown)
+        return shown
 
 
 class Combinable:
-    """The operations that unknown, known and combined measures share."""
+    """The linear operations, which unknown measures and signed ones share."""
 
-    _op_priority = 20.0  # Makes sympy leave x * mu to the measure.
+    _op_priority = 20.0  # Above that of its own expressions, so that sympy leaves x * mu to us.
 
     def _sympy_(self) -> SignedMeasure:
+        """Return it as a signed measure. sympy calls this too, to put it into an ``Eq``."""
         raise NotImplementedError
 
-    def __add__(self, other: Any) -> SignedMeasure:
+    def __add__(self, other: object) -> SignedMeasure:
         own = self._sympy_()
-        if not isinstance(other, Combinable) and other == 0:  # As in sum().
+        if not isinstance(other, Combinable) and other == 0:  # Python's sum() starts from 0.
             return own
-        if (other := as_measure(other)).variables != own.variables:
-            if set(other.variables) != set(own.variables):
-                raise InputError(
-                    f"a measure in {own.variables} and one in {other.variables} cannot be added or "
-                    "equated; take a marginal or a pushforward first"
-                )
-            other = other.marginal(*own.variables)
-        return SignedMeasure(own.variables, own.terms + other.terms)
+        added = _in_variables(as_measure(other), own.variables)
+        return SignedMeasure(own.variables, own.terms + added.terms)
 
-    def __mul__(self, density: Any) -> SignedMeasure:
+    def __mul__(self, density: object) -> SignedMeasure:
         if isinstance(density, Combinable):
             raise InputError("a product of measures is not linear; for a point, use pushforward")
-        own, written = self._sympy_(), as_expression(density)
-        return _after(own, Step(Density(_read(written, own)), (written,)))
+        own = self._sympy_()
+        written = as_expression(density)
+        return _after(own, Density(_read(written, own)), (written,))
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __neg__(self) -> SignedMeasure:
         return self * -1
@@ -78,34 +106,36 @@ class Combinable:
     def __sub__(self, other: Any) -> SignedMeasure:
         return self + -other
 
-    def __rsub__(self, other: Any) -> SignedMeasure:
+    def __rsub__(self, other: object) -> SignedMeasure:
         return -self + other
 
-    def __truediv__(self, number: Any) -> SignedMeasure:
+    def __truediv__(self, number: object) -> SignedMeasure:
         return self * (1 / decimals(as_expression(number)))
 
-    def pushforward(self, images: Mapping[Any, Any]) -> SignedMeasure:
+    def pushforward(self, images: Mapping[Any, object]) -> SignedMeasure:
         """Return the image under a polynomial map, given as ``{new variable: polynomial}``."""
         if not isinstance(images, Mapping) or not images:
             raise InputError(
                 f"give the map as a dict {{variable: polynomial}}, not {brief(images)}"
             )
-        own, written = self._sympy_(), tuple(map(as_expression, images.values()))
-        moved = _after(own, Step(Image([_read(e, own) for e in written]), written))
+        own = self._sympy_()
+        written = tuple(map(as_expression, images.values()))
+        moved = _after(own, Image([_read(e, own) for e in written]), written)
         return SignedMeasure(Reader(list(images)).variables, moved.terms)
 
-    def marginal(self, *variables: Any) -> SignedMeasure:
+    def marginal(self, *variables: object) -> SignedMeasure:
         """Return the measure of some of the variables, with the others integrated out."""
         own = self._sympy_().variables
         if not variables or any(v not in own for v in variables):
             raise InputError(f"a marginal needs some of the variables {own}, not {variables}")
         return self.pushforward({v: v for v in Reader(variables).variables})
 
-    def diff(self, variable: Any) -> SignedMeasure:
+    def diff(self, variable: object) -> SignedMeasure:
         """Return the derivative as a distribution: its integral of p is minus that of dp/dx."""
-        if variable not in (own := self._sympy_()).variables:
+        own = self._sympy_()
+        if variable not in own.variables:
             raise InputError(f"{brief(variable)} is not among the variables {own.variables}")
-        return _after(own, Step(Derivative(own.variables.index(variable)), (variable,)))
+        return _after(own, Derivative(own.variables.index(variable)), (variable,))
 
 
 class SignedMeasure(Combinable, sympy.AtomicExpr):
@@ -115,53 +145,55 @@ class SignedMeasure(Combinable, sympy.AtomicExpr):
     ``diff`` of a :class:`Measure`, or of :func:`lebesgue`, :func:`gaussian` or :func:`dirac`.
     """
 
-    is_commutative, is_number = True, False
+    is_commutative = True
+    is_number = False
 
-    def __new__(cls, variables: tuple[Any, ...], terms: tuple[Summand, ...]) -> SignedMeasure:
-        """Keep the terms as they are: sympy is never asked to look inside."""
+    def __new__(
+        cls, variables: tuple[Variable, ...], terms: tuple[WrittenSummand, ...]
+    ) -> SignedMeasure:
+        """Keep the summands ``terms`` as they are: sympy is never asked to look inside."""
         self = sympy.AtomicExpr.__new__(cls)
-        self.variables, self.terms = variables, terms
+        self.variables = variables
+        self.terms = terms
         return self
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return self.variables, self.terms
-
-    def _hashable_content(self) -> tuple[str]:
-        return (repr([self.variables, [(t.source.key, t.steps) for t in self.terms]]),)
-
-    def _sympy_(self) -> SignedMeasure:
-        return self
-
-    def _eval_Eq(self, other: Any) -> None:
-        self + other  # Refuses what is no measure in the same variables.
-
-    def integral(self, polynomial: Any) -> Any:
+    def integral(self, polynomial: object) -> sympy.Expr:
         """Return the integral of a polynomial: a number, or an expression in unknown integrals."""
         p = Reader(self.variables).read(polynomial)
-        parts = (term.source.integral(pulled_back(p, term.operations)) for term in self.terms)
+        parts = (own.source.integral(pulled_back(p, own.operations)) for own in self.terms)
         return sympy.Add(*parts)
 
     __call__ = integral
 
     @property
-    def mass(self) -> Any:
+    def mass(self) -> sympy.Expr:
         """The integral of 1."""
         return self.integral(1)
 
-    def _sympystr(self, printer: Any) -> str:
-        def text(term: Summand) -> str:
-            shown = term.source.name
-            for step in term.steps:
-                shown = step.text(shown)
-            return shown
+    # What sympy asks of an atom.
 
-        return " + ".join(map(text, self.terms))
+    def _sympy_(self) -> SignedMeasure:
+        return self
 
-    def _latex(self, printer: Any) -> str:
+    def __getnewargs__(self) -> tuple[tuple[Variable, ...], tuple[WrittenSummand, ...]]:
+        return self.variables, self.terms
+
+    def _hashable_content(self) -> tuple[str]:
+        summands = [(own.source.key, own.applied) for own in self.terms]
+        return (repr([self.variables, summands]),)
+
+    def _eval_Eq(self, other: sympy.Expr) -> None:
+        """Leave an equation open, but refuse a side that could not be added to this one."""
+        self.__add__(other)
+
+    def _sympystr(self, printer: Printer) -> str:
+        return " + ".join(own.text() for own in self.terms)
+
+    def _latex(self, printer: Printer) -> str:
         return for_latex(str(self))
 
 
-def as_measure(value: Any) -> SignedMeasure:
+def as_measure(value: object) -> SignedMeasure:
     """Read a measure, also one that sympy's own ``Add`` and ``Mul`` have put together."""
     if isinstance(value, Combinable):
         return sympy.sympify(value)
@@ -169,27 +201,43 @@ def as_measure(value: Any) -> SignedMeasure:
         return reduce(Combinable.__add__, map(as_measure, value.args))
     if isinstance(value, sympy.Mul) and value.has(SignedMeasure):
         measure = next(factor for factor in value.args if factor.has(SignedMeasure))
-        product = as_measure(measure)
-        for factor in value.args:
-            product = product if factor is measure else product * factor
-        return product
+        densities = (factor for factor in value.args if factor is not measure)
+        return reduce(Combinable.__mul__, densities, as_measure(measure))
     raise InputError(f"{brief(value)} is not a measure, and cannot be added to one")
 
 
-def difference_of(equation: Any) -> SignedMeasure:
-    """Return left - right for ``Eq(left, right)`` between measures; one side may be 0."""
+def difference_of(equation: sympy.Eq) -> SignedMeasure:
+    """Return left - right for ``Eq(left, right)`` between measures. One side may be 0."""
     if equation.lhs == 0:
         return -as_measure(equation.rhs)
-    return as_measure(equation.lhs) - (0 if equation.rhs == 0 else as_measure(equation.rhs))
+    if equation.rhs == 0:
+        return as_measure(equation.lhs)
+    return as_measure(equation.lhs) - as_measure(equation.rhs)
 
 
-def _read(expression: Any, measure: SignedMeasure) -> Polynomial:
+def _in_variables(measure: SignedMeasure, variables: tuple[Variable, ...]) -> SignedMeasure:
+    """Return a measure with its variables in a given order. They must be the same ones."""
+    if measure.variables == variables:
+        return measure
+    if set(measure.variables) != set(variables):
+        raise InputError(
+            f"a measure in {variables} and one in {measure.variables} cannot be added or "
+            "equated; take a marginal or a pushforward first"
+        )
+    return measure.marginal(*variables)
+
+
+def _read(expression: sympy.Expr, measure: SignedMeasure) -> Polynomial:
+    """Read a polynomial in a measure's variables."""
     if expression.has(SignedMeasure):
         raise InputError(f"{brief(expression)} holds a measure where a polynomial must stand")
     return tidied(Reader(measure.variables).read(expression))
 
 
-def _after(measure: SignedMeasure, step: Step) -> SignedMeasure:
-    """Apply an operation to each summand."""
-    terms = (Summand(source, (*done, step)) for source, done in measure.terms)
-    return SignedMeasure(measure.variables, tuple(terms))
+def _after(
+    measure: SignedMeasure, operation: Operation, written: tuple[sympy.Expr, ...]
+) -> SignedMeasure:
+    """Apply an operation to each summand of a measure."""
+    last = WrittenOperation(operation, written)
+    summands = (WrittenSummand(own.source, (*own.applied, last)) for own in measure.terms)
+    return SignedMeasure(measure.variables, tuple(summands))

@@ -1,22 +1,40 @@
-"""Unknown measures, and their integrals as sympy objects."""
+"""Unknown measures, and their integrals as sympy objects.
+
+An integral is an atom to sympy, as a symbol is. So users combine integrals with sympy's own
+arithmetic and relations, and ``rewriting.integrals`` reads the result into a statement.
+"""
 
 from __future__ import annotations
 
 import copy
+import itertools
 import uuid
-from contextlib import suppress
+from enum import Enum, auto
 from functools import cached_property
-from typing import Any
 
 import sympy
+from sympy.printing.printer import Printer
 
 from polymoment import typeset
-from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.polynomial import Complex, Polynomial
 from polymoment.errors import InputError
-from polymoment.model.reader import Reader, as_expression
+from polymoment.model.expressions import as_expression
+from polymoment.model.reader import Reader
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, require_set
-from polymoment.model.signed import Combinable, SignedMeasure, Summand
+from polymoment.model.signed import Combinable, SignedMeasure, WrittenSummand
+
+_serial_numbers = itertools.count()
+
+
+def _new_key() -> str:
+    """Return a text that no other measure has, and that sorts after those of the earlier ones.
+
+    sympy orders a sum of integrals by these keys, and a statement numbers its measures as they
+    appear. So the order must be the same in every run, or a saved certificate would not match its
+    own problem. The random part keeps apart measures that were made in different processes.
+    """
+    return f"{next(_serial_numbers):020d}{uuid.uuid4().hex}"
 
 
 class Measure(Combinable):
@@ -28,35 +46,44 @@ class Measure(Combinable):
     """
 
     def __init__(self, K: SemialgebraicSet, name: str = "y") -> None:
-        self.set, self.name = require_set(K), str(name)
-        self.key = uuid.uuid4().hex
+        self.set = require_set(K)
+        self.name = str(name)
+        self.key = _new_key()
+
+    def integral(self, polynomial: object) -> sympy.Expr:
+        """Return the integral of a polynomial, or of an expression that can be rewritten as one."""
+        try:
+            return Integral(self, self._reader.read(polynomial))
+        except InputError:
+            pass  # It is no polynomial in real variables, but the set may still read it.
+        [function] = self.set.read([polynomial]).functions
+        expression = as_expression(polynomial)
+        real = Integral(self, expression, Component.REAL)
+        if not function.imaginary.terms:
+            return real
+        return real + sympy.I * Integral(self, expression, Component.IMAGINARY)
+
+    __call__ = integral
+
+    @property
+    def mass(self) -> sympy.Expr:
+        """The integral of 1."""
+        return self.integral(1)
 
     @cached_property
     def rewritten(self) -> RewrittenSet:
         """How its set stands for the one that the user gave; not for users."""
         return RewrittenSet.of(self.set)
 
-    def integral(self, polynomial: Any) -> Any:
-        """Return the integral of a polynomial, or of an expression that can be rewritten as one."""
-        with suppress(InputError):
-            return Integral(self, self._reader.read(polynomial))
-        _, [(_, imaginary)] = self.set.read([polynomial])
-        parts = [Integral(self, as_expression(polynomial), part) for part in (0, 1)]
-        return parts[0] + sympy.I * parts[1] if imaginary.terms else parts[0]
-
     @property
     def _reader(self) -> Reader:
-        return self.set.core.reader if self.set.is_polynomial else Reader(self.set.variables)
-
-    __call__ = integral
-
-    @property
-    def mass(self) -> Any:
-        """The integral of 1."""
-        return self.integral(1)
+        """The reader of polynomials in the set's variables, which refuses complex ones."""
+        if self.set.is_polynomial:
+            return self.set.core.reader
+        return Reader(self.set.variables)
 
     def _sympy_(self) -> SignedMeasure:
-        return SignedMeasure(self._reader.variables, (Summand(self),))
+        return SignedMeasure(self._reader.variables, (WrittenSummand(self),))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Measure) and self.key == other.key
@@ -71,45 +98,86 @@ class Measure(Combinable):
 def lifted(measure: Measure, rewritten: RewrittenSet) -> Measure:
     """Return the same unknown, on a polynomial set that stands for its own or for a piece of it."""
     other = copy.copy(measure)
-    other.set, other.rewritten = rewritten.set, rewritten
+    other.set = rewritten.set
+    other.rewritten = rewritten
     return other
 
 
-class Integral(sympy.AtomicExpr):
-    """The integral of a polynomial against an unknown measure.
+class Component(Enum):
+    """The real or the imaginary part."""
 
-    It may also be that of an expression that has to be rewritten: of its real ``part`` (0), or
-    of its imaginary part (1).
+    REAL = auto()
+    IMAGINARY = auto()
+
+    def of(self, function: Complex) -> Polynomial:
+        """Return this part of a function."""
+        return function.real if self is Component.REAL else function.imaginary
+
+
+class Integral(sympy.AtomicExpr):
+    """The integral of a real function against an unknown measure.
+
+    Attributes
+    ----------
+    integrand
+        A polynomial that has been read, or an expression that will have to be rewritten.
+    component
+        Which part of that expression is integrated.
+    content
+        What sympy compares and sorts integrals by.
     """
 
-    is_commutative, is_real, is_number = True, True, False
+    is_commutative = True
+    is_real = True
+    is_number = False
 
-    def __new__(cls, measure: Measure, integrand: Any, part: int = 0) -> Integral:
+    def __new__(
+        cls,
+        measure: Measure,
+        integrand: Polynomial | sympy.Expr,
+        component: Component = Component.REAL,
+    ) -> Integral:
         """Keep the integrand as it is: sympy is never asked to look inside."""
         self = super().__new__(cls)
-        self.measure, self.integrand, self.part = measure, integrand, part
-        is_read = isinstance(integrand, Polynomial)
-        text = repr(sorted(integrand.terms.items())) if is_read else sympy.srepr(integrand)
-        self.content = (measure.key, text + "imaginary" * part)
+        self.measure = measure
+        self.integrand = integrand
+        self.component = component
+        self.content = (measure.key, _text(integrand, component))
         return self
 
-    def __getnewargs__(self) -> tuple[Measure, Any, int]:
-        return self.measure, self.integrand, self.part
-
-    @property
-    def _written(self) -> Any:
-        if isinstance(self.integrand, Polynomial):
-            return Reader(self.measure.set.variables).write(self.integrand)
-        if self.measure.set.coordinates.is_real and not self.integrand.has(sympy.I):
-            return self.integrand
-        return (sympy.re, sympy.im)[self.part](self.integrand, evaluate=False)
+    def __getnewargs__(self) -> tuple[Measure, Polynomial | sympy.Expr, Component]:
+        return self.measure, self.integrand, self.component
 
     def _hashable_content(self) -> tuple[str, str]:
         return self.content
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return f"{self.measure.name}({printer.doprint(self._written)})"
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: Printer) -> str:
         integrand = typeset.latex(self._written)
-        return rf"\int \left({integrand}\right) d{typeset.latex(sympy.Symbol(self.measure.name))}"
+        measure = typeset.latex(sympy.Symbol(self.measure.name))
+        return rf"\int \left({integrand}\right) d{measure}"
+
+    @property
+    def _written(self) -> sympy.Expr:
+        """The function that is integrated, as it is shown."""
+        K = self.measure.set
+        if isinstance(self.integrand, Polynomial):
+            return Reader(K.variables).write(self.integrand)
+        if K.coordinates.is_real and not self.integrand.has(sympy.I):
+            return self.integrand
+        part = sympy.re if self.component is Component.REAL else sympy.im
+        return part(self.integrand, evaluate=False)
+
+
+def _text(integrand: Polynomial | sympy.Expr, component: Component) -> str:
+    """Return a text that tells a function from all others.
+
+    Its order among such texts decides that of a statement's terms, so it may not change.
+    """
+    if isinstance(integrand, Polynomial):
+        return repr(sorted(integrand.terms.items()))
+    if component is Component.IMAGINARY:
+        return sympy.srepr(integrand) + "imaginary"
+    return sympy.srepr(integrand)

@@ -1,175 +1,238 @@
-"""A problem that is written with integrals and scalar unknowns, read into a statement."""
+"""A problem that is written with integrals and scalar unknowns, read into a statement.
+
+The user's objective and constraints are sympy expressions, whose atoms are integrals and scalars.
+Each must be affine in those. It is read as a *form*, {owner: polynomial}, in which a measure has
+the sum of its integrands and a scalar has its factor. The measures are numbered in the order in
+which they appear, and the scalars follow.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations_with_replacement
-from typing import Any
+from typing import NamedTuple
 
 import sympy
 
-from polymoment.algebra.maps import CONSTANT, Form, multiplied, total
-from polymoment.algebra.polynomial import UNIT, Polynomial
-from polymoment.algebra.symbolic import brief, tidied
+from polymoment.algebra.maps import CONSTANT, Form, total
+from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.symbolic import brief
 from polymoment.errors import InputError
-from polymoment.judge.statement.measures import Equation, Summand
+from polymoment.judge.statement.domains import Domain
+from polymoment.judge.statement.entries import difference, is_zero
+from polymoment.judge.statement.measures import Equation, Known, Summand
 from polymoment.judge.statement.problems import OverMeasures
-from polymoment.model.reader import Reader, as_expression, decimals
-from polymoment.model.relations import PSD, assumed_signs, entrywise, listed, relations
+from polymoment.model.assumptions import assumed_signs
+from polymoment.model.decimals import decimals
+from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.hermitian import real_matrix
+from polymoment.model.reader import Reader
+from polymoment.model.relations import PSD, Comparison, entrywise, listed, relations
 from polymoment.model.signed import SignedMeasure, difference_of
 from polymoment.model.unknowns import Integral, Measure
 from polymoment.rewriting.modelling import Posed
 
 
-def read_problem(objective: Any, constraints: Any, scalars: Iterable[Any], sign: int) -> Posed:
+class ComplexForm(NamedTuple):
+    """An affine function of real integrals and scalars with complex factors, as its two parts."""
+
+    real: Form
+    imaginary: Form
+
+
+def read_problem(
+    objective: object, constraints: object, scalars: Iterable[object], sign: int
+) -> Posed:
     """Read the minimum (``sign`` 1) or the maximum (-1) of an objective under constraints."""
-    reader = Reader(scalars)
-    scalar = [entry for c in listed(constraints) for entry in entrywise(c)]
-    real = [part for c in scalar for part in _real_equalities(c, reader.variables)]
-    found = list(relations([*real, *assumed_signs(reader.variables)]))
-    sides = [side for _, _, rows in found for row in rows for entry in row for side in entry]
-    integrals = _integrals([objective, *sides])
-    if not integrals:
-        raise InputError("the problem holds no integral of a Measure")
-    measures, domains, forms = list(integrals), [], dict[Integral, Form]()
-    for owner, (measure, own) in enumerate(integrals.items()):
-        domain, parts = measure.set.read([node.integrand for node in own])
-        domains.append(domain)
-        forms |= {node: {owner: pair[node.part]} for node, pair in zip(own, parts)}
-    variables = {v for measure in measures for v in measure.set.variables}
-    for symbol in variables.intersection(reader.variables):
-        raise InputError(f"{symbol} is both a scalar unknown and a variable of a set")
+    scalar_reader = Reader(scalars)
+    recognised = _recognised(constraints, scalar_reader.variables)
+    sides = [side for constraint in recognised for side in _sides(constraint)]
+    reader = _FormReader(_integrals_by_measure([objective, *sides]), scalar_reader)
 
-    def complex_form(larger: Any, smaller: Any) -> tuple[Form, Form]:
-        """Read the real and the imaginary part of a difference."""
-        sides = (_parts(as_expression(side), reader.variables) for side in (larger, smaller))
-        real, imaginary = (
-            _difference(*(_linear(e, forms, len(measures), reader, variables) for e in pair))
-            for pair in zip(*sides)
-        )
-        return real, imaginary
-
-    def real_form(larger: Any, smaller: Any) -> Form:
-        real, imaginary = complex_form(larger, smaller)
-        if not _vanishes(imaginary):
-            raise InputError(f"{brief(larger - smaller)} is not real, so it has no order")
-        return real
-
-    between, equalities, inequalities = [], [], []
-    for written, is_equality, rows in found:
-        if is_equality and written.has(SignedMeasure):
-            between.append(written)
-        elif is_equality:
-            equalities.append(real_form(*rows[0][0]))
-        elif len(rows) == 1:
-            inequalities.append([[real_form(*rows[0][0])]])
+    equalities = []
+    inequalities = []
+    between_measures = []
+    for c in recognised:
+        if isinstance(c, PSD):
+            inequalities.append(reader.matrix(c))
+        elif not c.is_equality:
+            inequalities.append([[reader.real(c.larger, c.smaller)]])
+        elif c.written.has(SignedMeasure):
+            between_measures.append(c.written)
         else:
-            entries = [[complex_form(*entry) for entry in row] for row in rows]
-            inequalities.append(_real_matrix(entries, written))
+            equalities.append(reader.real(c.larger, c.smaller))
     statement = OverMeasures(
-        domains=domains,
-        scalars=[symbol.name for symbol in reader.variables],
-        objective=real_form(objective, 0),
+        domains=reader.domains,
+        scalars=[symbol.name for symbol in scalar_reader.variables],
+        objective=reader.real(objective),
         equalities=equalities,
         inequalities=inequalities,
-        equations=[_equation(written, measures) for written in between],
+        equations=[_equation(written, reader.measures) for written in between_measures],
         sign=sign,
     )
-    return Posed(statement, measures, reader.variables, between)
+    return Posed(statement, reader.measures, scalar_reader.variables, between_measures)
 
 
-def _integrals(expressions: Iterable[Any]) -> dict[Measure, dict[Integral, None]]:
-    """List the unknown measures in the order of their appearance, each with its integrals."""
-    found: dict[Measure, dict[Integral, None]] = {}
-    for expression in map(as_expression, expressions):
-        for node in sympy.preorder_traversal(expression):
-            if isinstance(node, Integral):
-                found.setdefault(node.measure, {})[node] = None
-            for source, _ in node.terms if isinstance(node, SignedMeasure) else ():
-                if isinstance(source, Measure):
-                    found.setdefault(source, {})
-    return found
+def _recognised(constraints: object, scalars: Sequence[Variable]) -> list[Comparison | PSD]:
+    """List the constraints, with real scalar equalities, and then the scalars' assumed signs."""
+    real_constraints = []
+    for constraint in listed(constraints):
+        for entry in entrywise(constraint):
+            real_constraints += _real_equalities(entry, scalars)
+    return list(relations([*real_constraints, *assumed_signs(scalars)]))
 
 
-def _equation(written: Any, measures: list[Measure]) -> Equation:
-    difference = difference_of(written)
-    summands = [
-        Summand(
-            measures.index(term.source) if term.source in measures else term.source, term.operations
-        )
-        for term in difference.terms
-    ]
-    return Equation(len(difference.variables), summands)
-
-
-def _parts(expression: Any, scalars: Sequence[Any]) -> tuple[Any, Any]:
-    """Split an expression in real integrals and scalars into its real and its imaginary part."""
-    if not expression.has(sympy.I):
-        return expression, sympy.S.Zero
-    terms = sympy.Add.make_args(sympy.expand_mul(decimals(expression)))
-    pairs = [term.as_independent(Integral, *scalars, as_Add=False) for term in terms]
-    real = sympy.Add(*(sympy.re(factor) * rest for factor, rest in pairs))
-    return real, sympy.Add(*(sympy.im(factor) * rest for factor, rest in pairs))
-
-
-def _real_equalities(c: Any, scalars: Sequence[Any]) -> list[Any]:
-    """Split an equality between complex expressions in two."""
-    if not (isinstance(c, sympy.Eq) and c.has(sympy.I)):
-        return [c]
-    parts = _parts(decimals(c.lhs) - decimals(c.rhs), scalars)
+def _real_equalities(constraint: object, scalars: Sequence[Variable]) -> list[object]:
+    """Split an equality between complex expressions in two, and leave all else as it is."""
+    if not isinstance(constraint, sympy.Eq) or not constraint.has(sympy.I):
+        return [constraint]
+    excess = decimals(constraint.lhs) - decimals(constraint.rhs)
+    parts = _real_and_imaginary(excess, scalars)
     return [sympy.Eq(part, 0, evaluate=False) for part in parts if part != 0]
 
 
-def _difference(first: Form, second: Form) -> Form:
-    return {k: tidied(p) for k, p in total([first, multiplied(second, -UNIT)]).items()}
+def _real_and_imaginary(
+    expression: sympy.Expr, scalars: Sequence[Variable]
+) -> tuple[sympy.Expr, sympy.Expr]:
+    """Split an expression in its two parts. Integrals and scalars are real; factors may not be."""
+    if not expression.has(sympy.I):
+        return expression, sympy.S.Zero
+    real_terms = []
+    imaginary_terms = []
+    for term in sympy.Add.make_args(sympy.expand_mul(decimals(expression))):
+        factor, unknown = term.as_independent(Integral, *scalars, as_Add=False)
+        real_terms.append(sympy.re(factor) * unknown)
+        imaginary_terms.append(sympy.im(factor) * unknown)
+    return sympy.Add(*real_terms), sympy.Add(*imaginary_terms)
 
 
-def _vanishes(form: Form) -> bool:
-    return not any(p.terms for p in form.values())
+def _sides(constraint: Comparison | PSD) -> list[sympy.Expr]:
+    """List the two sides of a comparison, or the entries of a matrix row by row."""
+    if isinstance(constraint, PSD):
+        return list(constraint.matrix)
+    return [constraint.larger, constraint.smaller]
 
 
-def _real_matrix(entries: list[list[tuple[Form, Form]]], written: PSD) -> list[list[Form]]:
-    """A Hermitian A + iB is semidefinite exactly if the real matrix [[A, -B], [B, A]] is."""
-    A = [[real for real, _ in row] for row in entries]
-    B = [[imaginary for _, imaginary in row] for row in entries]
-    negated = [[multiplied(form, -UNIT) for form in row] for row in B]
-    for i, j in combinations_with_replacement(range(len(A)), 2) if not written.is_real else ():
-        skew = _difference(A[i][j], A[j][i]), _difference(B[i][j], negated[j][i])
-        if not all(map(_vanishes, skew)):
-            raise InputError(f"PSD needs a Hermitian matrix, not {brief(written.matrix)}")
-    if all(_vanishes(form) for row in B for form in row):
-        return A
-    return [a + b for a, b in [*zip(A, negated), *zip(B, A)]]
+def _integrals_by_measure(expressions: Iterable[object]) -> dict[Measure, list[Integral]]:
+    """List the unknown measures in the order of their appearance, each with its integrals."""
+    found: dict[Measure, list[Integral]] = {}
+    for expression in map(as_expression, expressions):
+        for node in sympy.preorder_traversal(expression):
+            if isinstance(node, Integral):
+                found.setdefault(node.measure, []).append(node)
+            elif isinstance(node, SignedMeasure):
+                for summand in node.terms:
+                    if isinstance(summand.source, Measure):
+                        found.setdefault(summand.source, [])
+    if not found:
+        raise InputError("the problem holds no integral of a Measure")
+    return {measure: list(dict.fromkeys(integrals)) for measure, integrals in found.items()}
 
 
-def _linear(
-    node: Any, forms: dict[Integral, Form], first: int, scalars: Reader, variables: set[Any]
-) -> Form:
-    """Read an expression that is affine in integrals and scalars, which count from ``first``."""
-    if isinstance(node, Integral):
-        return forms[node]
-    if node.has(SignedMeasure):
-        raise InputError(
-            f"{brief(node)} is a measure, which can only be equated to another; to bound it, "
-            "add an unknown measure as the slack, or take an integral"
+def _equation(written: sympy.Eq, measures: Sequence[Measure]) -> Equation:
+    """Read an equation between measures, in which each unknown one is given by its number."""
+    excess = difference_of(written)
+    summands = []
+    for summand in excess.terms:
+        source = summand.source
+        if isinstance(source, Known):
+            summands.append(Summand(source, summand.operations))
+        else:
+            summands.append(Summand(measures.index(source), summand.operations))
+    return Equation(len(excess.variables), summands)
+
+
+class _FormReader:
+    """Reads affine expressions in one problem's integrals and scalars as forms.
+
+    Attributes
+    ----------
+    measures, domains
+        The unknown measures, and for each, the part of its set on which its integrands are defined.
+    """
+
+    def __init__(self, integrals: dict[Measure, list[Integral]], scalars: Reader) -> None:
+        self.measures = list(integrals)
+        self.domains: list[Domain] = []
+        self._scalars = scalars
+        self._forms: dict[Integral, Form] = {}
+        for owner, (measure, own) in enumerate(integrals.items()):
+            # A measure's integrands are read together, so that they share the letters of terms.
+            domain, functions = measure.set.read([integral.integrand for integral in own])
+            self.domains.append(domain)
+            for integral, function in zip(own, functions):
+                self._forms[integral] = {owner: integral.component.of(function)}
+        self._set_variables = {v for measure in self.measures for v in measure.set.variables}
+        for symbol in scalars.variables:
+            if symbol in self._set_variables:
+                raise InputError(f"{symbol} is both a scalar unknown and a variable of a set")
+
+    def real(self, larger: sympy.Expr, smaller: sympy.Expr = sympy.S.Zero) -> Form:
+        """Read the difference larger - smaller, which must be real."""
+        form = self._complex(larger, smaller)
+        if not is_zero(form.imaginary):
+            raise InputError(f"{brief(larger - smaller)} is not real, so it has no order")
+        return form.real
+
+    def matrix(self, constraint: PSD) -> list[list[Form]]:
+        """Read a symmetric or a Hermitian matrix as a real one."""
+        if constraint.matrix.shape == (1, 1):
+            return [[self.real(constraint.matrix[0, 0])]]
+        entries = [list(map(self._complex, row)) for row in constraint.matrix.tolist()]
+        return real_matrix(entries, constraint)
+
+    def _complex(self, larger: sympy.Expr, smaller: sympy.Expr = sympy.S.Zero) -> ComplexForm:
+        """Read the difference larger - smaller. We subtract, since sympy would round floats."""
+        scalars = self._scalars.variables
+        larger_real, larger_imaginary = _real_and_imaginary(as_expression(larger), scalars)
+        smaller_real, smaller_imaginary = _real_and_imaginary(as_expression(smaller), scalars)
+        return ComplexForm(
+            difference(self._affine(larger_real), self._affine(smaller_real)),
+            difference(self._affine(larger_imaginary), self._affine(smaller_imaginary)),
         )
-    if not node.has(Integral):
-        for symbol in variables & node.free_symbols:
-            raise InputError(f"{symbol} stands outside an integral in {brief(node)}")
-        p = scalars.read(node)
+
+    def _affine(self, node: sympy.Expr) -> Form:
+        """Read a real expression that is affine in the integrals and the scalars."""
+        if isinstance(node, Integral):
+            return self._forms[node]
+        if node.has(SignedMeasure):
+            raise InputError(
+                f"{brief(node)} is a measure, which can only be equated to another; to bound it, "
+                "add an unknown measure as the slack, or take an integral"
+            )
+        if not node.has(Integral):
+            return self._in_scalars(node)
+        if node.is_Add:
+            return total(map(self._affine, node.args))
+        if node.is_Mul:
+            return self._multiple(node)
+        raise _not_linear(node)
+
+    def _in_scalars(self, node: sympy.Expr) -> Form:
+        """Read an expression that holds no integral."""
+        strays = self._set_variables & node.free_symbols
+        if strays:
+            raise InputError(f"{min(strays, key=str)} stands outside an integral in {brief(node)}")
+        p = self._scalars.read(node)
         if p.degree > 1:
             raise InputError(f"{brief(node)} is not linear in the scalar unknowns")
-        owners = {m: first + m[0] if m else CONSTANT for m in p.terms}
-        return {CONSTANT: Polynomial({}, p.origin)} | {
-            owners[m]: Polynomial.constant(c, p.origin) for m, c in p.terms.items()
-        }
-    if node.is_Add:
-        return total(_linear(term, forms, first, scalars, variables) for term in node.args)
-    inner: Sequence[Any] = [f for f in node.args if f.has(Integral)] if node.is_Mul else ()
-    if len(inner) == 1:
-        rest = sympy.Mul(*(f for f in node.args if f is not inner[0]))
-        factor = _linear(rest, forms, first, scalars, variables)
-        if set(factor) == {CONSTANT}:
-            form = _linear(inner[0], forms, first, scalars, variables)
-            return {owner: factor[CONSTANT] * p for owner, p in form.items()}
-    raise InputError(f"{brief(node)} is not linear in the integrals and the scalar unknowns")
+        form = {CONSTANT: Polynomial({}, p.origin)}
+        for monomial, c in p.terms.items():
+            owner = len(self.measures) + monomial[0] if monomial else CONSTANT
+            form[owner] = Polynomial.constant(c, p.origin)
+        return form
+
+    def _multiple(self, product: sympy.Mul) -> Form:
+        """Read a product, of which one factor holds the integrals and the others are constant."""
+        with_integrals = [factor for factor in product.args if factor.has(Integral)]
+        others = [factor for factor in product.args if not factor.has(Integral)]
+        if len(with_integrals) != 1:
+            raise _not_linear(product)
+        multiplier = self._in_scalars(sympy.Mul(*others))
+        if set(multiplier) != {CONSTANT}:
+            raise _not_linear(product)
+        form = self._affine(*with_integrals)
+        return {owner: multiplier[CONSTANT] * p for owner, p in form.items()}
+
+
+def _not_linear(node: sympy.Expr) -> InputError:
+    return InputError(f"{brief(node)} is not linear in the integrals and the scalar unknowns")
