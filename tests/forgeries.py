@@ -1,4 +1,4 @@
-"""Write small proofs for the judge by hand, and take its rules away one at a time."""
+"""Write out small proofs for the judge, and take its rules away one at a time."""
 
 import itertools
 import sys
@@ -49,8 +49,19 @@ def minimum(p, K, q=1):
     return st.Minimization(K, poly(p), poly(q), 1)
 
 
+def form(parts):
+    return {owner: poly(p) for owner, p in parts.items()}
+
+
+def moments(objective, *inequalities, zero=(), sets=None, scalars=()):
+    """A moment problem, by default over one measure on the interval from 1 to 3."""
+    sets = [region(x - 1, 3 - x, n=1)] if sets is None else list(sets)
+    matrices = [matrix(g, form) for g in inequalities]
+    return st.Moments(sets, list(scalars), form(objective), list(map(form, zero)), matrices, 1)
+
+
 def squares(monomials, weights=(), vectors=(), dominant=(), change=(), facts=(), entries=None):
-    rows = [(a, *poly(m)) for a, m in zip(entries or itertools.repeat(0), monomials)]
+    rows = [st.GramRow(a, *poly(m)) for a, m in zip(entries or itertools.repeat(0), monomials)]
     gram = st.Gram(*map(numbers, (weights, vectors, dominant, change)))
     return st.Squares(facts, rows, gram)
 

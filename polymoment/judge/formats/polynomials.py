@@ -193,7 +193,7 @@ _VERSION_2: Layout = {
     },
     presolve.Hull: {"union": INDEX, "branches": ListOf(_INFERENCES), "variables": ListOf(INDEX)},
     presolve.Listing: {"steps": _INFERENCES},
-    presolve.Gaps: {"ranges": ListOf(Row(INDEX, INTEGER, INTEGER))},
+    presolve.Gaps: {"ranges": ListOf(Row(INDEX, INTEGER, INTEGER, into=presolve.WholeRange))},
     presolve.Echelon: {},
     Derivation: {
         "statement": OneOf(OverPoints, OverMeasures),

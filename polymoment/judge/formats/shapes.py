@@ -83,6 +83,7 @@ def plain(value: object, layout: Layout) -> Any:
         case Polynomial():
             return [[list(m), plain_constant(value.terms[m])] for m in sorted(value.terms)]
         case dict():
+            # A form is the same with or without an owner whose polynomial is zero.
             keys = sorted(key for key, item in value.items() if not _is_zero_polynomial(item))
             return [[plain(key, layout), plain(value[key], layout)] for key in keys]
         case Infinity():

@@ -49,7 +49,7 @@ from polymoment.judge.orthant.arithmetic import (
     times,
     vector_difference,
 )
-from polymoment.judge.orthant.bitsets import Bits, as_bits, has, members
+from polymoment.judge.orthant.bitsets import Bits, as_bits, members
 from polymoment.judge.orthant.statements import SQUARES_BITS, Rule, Table, Tree
 from polymoment.judge.rules import require
 
@@ -79,13 +79,14 @@ def check_tree(block: Table, tree: Tree) -> None:
         require(open_cases, "a tree has a step too many")
         inside, free = open_cases.pop()
         for k in branches:
-            require(has(free, k), "a tree branches on a row that is not free")
-            free &= ~(1 << k)
+            row = 1 << k
+            require(free & row, "a tree branches on a row that is not free")
+            free ^= row  # This takes it out.
             open_cases.append(((*inside, k), free & rules.joined[k]))
-        if rule == Rule.LATER:
-            open_cases.append((inside, free))
-        else:
+        if rule in closing:
             closing[rule](inside, free, data)
+        else:  # Rule.LATER
+            open_cases.append((inside, free))
     require(not open_cases, "a tree leaves a case open")
 
 

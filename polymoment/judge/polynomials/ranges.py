@@ -51,7 +51,7 @@ def span(monomial: Monomial, box: Sequence[Interval]) -> Interval:
     for i, letters in groupby(monomial):
         factor = _power(box[i] if i >= 0 else UNIT_INTERVAL, len(list(letters)))
         found = factor if found is None else _product(found, factor)
-    return found or (ONE, ONE)
+    return (ONE, ONE) if found is None else found
 
 
 def _power(interval: Interval, exponent: int) -> Interval:

@@ -31,6 +31,7 @@ from polymoment.algebra.rationals import INF
 from polymoment.algebra.sides import BoxSide
 from polymoment.clock import within
 from polymoment.judge.formats import sealed
+from polymoment.judge.formats.polynomials import dumps, loads
 from polymoment.judge.orthant.statements import Part
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.statements import UNIT
@@ -63,8 +64,8 @@ def ending(matrix, *facts, level=ZERO, **terms):
     ),
     other_terms=at_least(
         1,
-        minimum((x - y) ** 2 + 1, region(x, y, zero=[x + y - 1])),
-        ending(DIFFERENCE, (0,), (1,), level=ONE + 1, multiples=[(0, poly(0))]),
+        minimum((x - y) ** 2 + x + y, region(x, y, zero=[x + y - 1])),
+        ending(DIFFERENCE, (0,), (1,), multiples=[st.Multiple(0, poly(1))]),
     ),
     frame=at_least(
         0,
@@ -147,6 +148,17 @@ def test_the_saved_sample_proves_horns_form_nonnegative():
     assert certificate.verify(*SINCE_VERSION_3["horn"]) and certificate.lower == 0
     assert certificate.to_json() == SAMPLE.read_text()
     assert json.loads(SAMPLE.read_text())["version"] == 3
+
+
+def test_version_3_is_written_just_where_the_inference_stands():
+    proof, derivation, _ = loads(SAMPLE.read_text())
+    without = replace(proof, steps=[])
+    for_denominator = replace(without, positive=proof.steps)
+    for_measure = replace(without, multipliers=st.Multipliers([], [], [[], proof.steps]))
+    for version, written in [(2, without), (3, for_denominator), (3, for_measure)]:
+        text = dumps(written, derivation)
+        assert json.loads(text)["version"] == version
+        assert loads(text).proof == written
 
 
 @cases(
