@@ -27,36 +27,43 @@ END = st.Identity(fmpq(0))
 
 
 def poly(f):
+    """Read a polynomial in the letters."""
     return tidied(Reader(LETTERS).read(f))
 
 
 def power(base, exponent):
+    """The term base^exponent, for an exponent like -1 or "1/2"."""
     return Power(poly(base), Rational(exponent))
 
 
 def holds(g, *defined):
-    """The relation g >= 0, or that a matrix is semidefinite."""
+    """The relation g >= 0, or that a matrix is semidefinite, with the letters of its terms."""
     rows = g if isinstance(g, list) else [[g]]
     return Relation([list(map(poly, row)) for row in rows], False, defined)
 
 
 def vanishes(h, *defined):
+    """The relation h = 0, with the letters of its terms."""
     return Relation([[poly(h)]], True, defined)
 
 
 def either(*branches):
+    """The union of some lists of conditions."""
     return Union(branches)
 
 
 def domain(*conditions, terms=(), defined=(), integers=()):
+    """A domain in the variables x and y."""
     return Domain(["x", "y"], integers, terms, conditions, defined)
 
 
 def form(parts):
+    """Read {owner: expression}. The owner -1 has the constant."""
     return {owner: poly(f) for owner, f in parts.items()}
 
 
 def minimum(f, K, *rules, **choices):
+    """The derivation of the minimum of f on K, with some optional rules."""
     return Derivation(OverPoints(K, poly(f)), [rules], **choices)
 
 
@@ -67,19 +74,26 @@ def least_mean(f, K, by_pieces=False, tests=(), **constraints):
     return Derivation(statement, presolves, by_pieces=by_pieces, tests=tests)
 
 
+# The evidence of a proof, as keyword arguments of ``Proof``.
+
+
 def at_least(level, *steps):
+    """Claim a lower bound, by default by interval arithmetic alone."""
     return {"lower": fmpq(level), "steps": list(steps or [END])}
 
 
 def at_most(level, point):
+    """Claim an upper bound, by a lifted point."""
     return {"upper": fmpq(level), "point": st.Point(list(map(fmpq, point)))}
 
 
 def by_atom(level, point):
+    """Claim an upper bound for a moment problem, by a unit mass at a lifted point."""
     return at_most(level, [*point, 1]) | {"atoms": [1]}
 
 
 def by_multipliers(level, *multipliers):
+    """Claim a lower bound for a moment problem, by multipliers of its equalities."""
     given = st.Multipliers(list(map(fmpq, multipliers)), [], [[END]])
     return {"lower": fmpq(level), "multipliers": given}
 
@@ -114,6 +128,7 @@ def refusal(derivation):
 
 
 def accepts(derivation):
+    """Tell whether a proof that claims nothing is accepted about the derived problem."""
     return derivation.fault(st.Proof(derivation.problem())) is None
 
 
@@ -125,6 +140,7 @@ def is_inside(region, point):
 
     for g in region.inequalities:
         if known(*(p for row in g for p in row)):
+            # A single inequality is read as the matrix that has it for all four entries.
             a, b, c = (p(point) for p in (g[0][0], g[0][-1], g[-1][-1]))
             if a < 0 or c < 0 or a * c < b * b:
                 return False

@@ -18,7 +18,7 @@ DIGITS.dps = 80
 
 
 class Undefined(Exception):
-    pass
+    """An expression has a pole at a point, or the root of a negative number."""
 
 
 def value(e, point):
@@ -44,6 +44,7 @@ def value(e, point):
 
 
 def exact(number):
+    """Return one of mpmath's floats as a fraction."""
     mantissa, exponent = number.man_exp
     return int(DIGITS.sign(number)) * abs(int(mantissa)) * Fraction(2) ** exponent
 
@@ -52,8 +53,10 @@ def violation(c, point):
     """How far a constraint is from holding; infinite where it is undefined."""
     if c in (sympy.true, sympy.false):
         return 0 if c else float("inf")
-    if isinstance(c, And | Or):
-        return (max if isinstance(c, And) else min)(violation(part, point) for part in c.args)
+    if isinstance(c, And):
+        return max(violation(part, point) for part in c.args)
+    if isinstance(c, Or):
+        return min(violation(part, point) for part in c.args)
     try:
         difference = value(c.lhs, point) - value(c.rhs, point)
     except Undefined:
@@ -71,7 +74,8 @@ factors = numbers.filter(lambda c: not c.is_zero)
 @st.composite
 def simple(draw, variables):
     """An affine function of one variable, or a wave in the angle t."""
-    if (v := draw(st.sampled_from(variables))) != t:
+    v = draw(st.sampled_from(variables))
+    if v != t:
         return draw(factors) * v + draw(numbers)
     rate = draw(st.sampled_from([1, 2, Rational(1, 2), 0.5]))
     shift = draw(st.sampled_from([0, Rational(1, 3), 0.7]))
@@ -94,6 +98,7 @@ RULES = [
 
 @st.composite
 def functions(draw, variables):
+    """A real function that is not constant, made of a simple one by at most two rules."""
     e = draw(simple(variables))
     for rule in draw(st.lists(st.sampled_from(RULES), max_size=2)):
         e = rule(e, draw(simple(variables)), draw(factors))
@@ -105,7 +110,8 @@ def functions(draw, variables):
 def sets(draw):
     """Variables, constraints, and a grid of exact points to compare an answer with."""
     variables = draw(st.sampled_from([[x], [n], [t], [x, y], [x, n], [x, t]]))
-    constraints, axes = [], []
+    constraints = []
+    axes = []
     for v in variables:
         low = draw(numbers) - 1
         high = low + draw(st.sampled_from([3, 12, 40] if v == n else [1, 4, 9]))
@@ -123,11 +129,13 @@ def sets(draw):
 
 @st.composite
 def minimizations(draw):
+    """An objective, and a set as :func:`sets` gives it."""
     variables, constraints, grid = draw(sets())
     return draw(functions(variables)), variables, constraints, grid
 
 
 def values(f, points):
+    """List the values of a function at those of some points where it has one."""
     found = []
     for point in points:
         try:

@@ -6,7 +6,6 @@ free letter when it is first met, and the same one whenever it is met again.
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Hashable
 
 from polymoment.algebra.constants import sign_of
@@ -38,8 +37,8 @@ class Alphabet:
     def copy(self) -> Alphabet:
         """Return an alphabet with the same terms, whose new ones do not enter this one."""
         other = Alphabet(self._n)
-        other.terms = copy.copy(self.terms)
-        other._letters = copy.copy(self._letters)
+        other.terms = list(self.terms)
+        other._letters = dict(self._letters)
         return other
 
     def take_met(self) -> list[int]:
@@ -84,6 +83,6 @@ class Alphabet:
         first_variable = min(phase.variables)
         sign = sign_of(phase.terms[first_variable,])
         forwards = Polynomial(phase.scaled(sign).terms)
-        key = kind, frozenset(forwards.terms.items())
+        key = kind.__name__, frozenset(forwards.terms.items())
         letter = self.letter(key, kind(forwards))
         return letter.scaled(sign) if kind is Sine else letter

@@ -16,7 +16,7 @@ from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import ZERO, nearest, rational, vector
 from polymoment.algebra.symbolic import brief, numeric
 from polymoment.errors import InputError
-from polymoment.judge.polynomials.points import Atoms, integrate
+from polymoment.judge.polynomials.violations import Atoms, integrate
 from polymoment.judge.statement.stating import for_judge
 from polymoment.model.coordinates import Coordinates, Points
 from polymoment.model.decimals import decimals
@@ -81,11 +81,7 @@ class AtomicMeasure:
     def _exact_integrals(self, polynomials: Iterable[Polynomial]) -> list[float]:
         """Integrate polynomials in rationals, and round only the results."""
         atoms = {0: exact_atoms(self)}
-        integrals = []
-        for p in polynomials:
-            value, _ = integrate({0: for_judge(p)}, atoms, ZERO)
-            integrals.append(nearest(value))
-        return integrals
+        return [nearest(integrate({0: for_judge(p)}, atoms, ZERO).value) for p in polynomials]
 
     def _numerical_integral(self, expression: sympy.Expr) -> float | complex:
         """Add up the weighted values of an expression at the atoms."""

@@ -68,14 +68,13 @@ class Christoffel:
             raise InputError(f"the moments up to degree {2 * order} are not all known and free")
         whitening = _whitening(M, regularization, order)
         mean, covariance = table.mean_and_covariance(range(table.n))
-        _, scales = frame.floats
         return Christoffel(
             variables=variables,
             order=order,
             size=len(rows),
             mass=table[()],
             centre=frame.user_points(mean),
-            spread=np.sqrt(covariance.diagonal().clip(0)) * scales,
+            spread=np.sqrt(covariance.diagonal().clip(0)) * frame.floats.scale,
             _frame=frame,
             _basis=table.basis,
             _rows=rows,

@@ -20,7 +20,7 @@ from polymoment.judge.statement.domains import Condition, Relation, Union
 from polymoment.judge.statement.entries import difference
 from polymoment.judge.statement.stating import has_rational_coefficients
 from polymoment.model.assumptions import is_declared_integer
-from polymoment.model.door import Door, constant_term, real_part
+from polymoment.model.door import Door, real_part
 from polymoment.model.hermitian import real_matrix
 from polymoment.model.relations import PSD, Comparison, listed, relations, truth_at_infinity
 
@@ -124,7 +124,7 @@ def _beyond_radius(modulus: sympy.Expr, radius: sympy.Expr, door: Door) -> Polyn
         return None
     squared = door.squared_modulus(modulus)
     r = door.read(radius)
-    if squared is None or sign_of(constant_term(r)) < 0:
+    if squared is None or sign_of(r.constant_term) < 0:
         return None
     return squared - r * r
 

@@ -222,7 +222,7 @@ class Door(Reader):
         growth, phase = self._parts(node.exp)
         if growth.degree > 0:
             raise not_polynomial(node)
-        size = constant(sympy.exp(constant_term(growth)))
+        size = constant(sympy.exp(sympy.sympify(growth.constant_term)))
         cosine = self._wave(sympy.cos, phase, node)
         sine = self._wave(sympy.sin, phase, node)
         return Complex(size * cosine, size * sine)
@@ -230,7 +230,7 @@ class Door(Reader):
     def _wave(self, function: type, phase: Polynomial, node: sympy.Expr) -> Polynomial:
         """Read the function ``sympy.cos`` or ``sympy.sin`` of a phase, which stands in a node."""
         if phase.degree == 0:
-            return constant(function(constant_term(phase)))
+            return constant(function(sympy.sympify(phase.constant_term)))
         if not self.alphabet.is_phase(phase):
             raise InputError(f"the angle of {brief(node)} is not linear in the variables")
         return self.alphabet.wave(_WAVES[function], phase)
@@ -243,11 +243,6 @@ class Door(Reader):
             numerator = self._real_function(top(*node.args, evaluate=False))
         reciprocal = sympy.Pow(bottom(*node.args, evaluate=False), -1, evaluate=False)
         return numerator * self._power(reciprocal).real
-
-
-def constant_term(p: Polynomial) -> sympy.Expr:
-    """Return the constant term of a polynomial as a sympy expression."""
-    return sympy.sympify(p.terms.get((), 0))
 
 
 def real_part(value: Complex, written: object) -> Polynomial:

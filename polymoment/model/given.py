@@ -14,20 +14,26 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from flint import fmpq_mat, fmpz_mpoly
+from flint import fmpq_mat
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import Basis, polynomial_of, series_of
 from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.families import POWERS, orthonormal
-from polymoment.algebra.monomials import Monomial, from_exponents, monomials_up_to, times
+from polymoment.algebra.monomials import (
+    Monomial,
+    from_exponents,
+    monomials_up_to,
+    times,
+    to_exponents,
+)
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial
 from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest
 from polymoment.algebra.region import Region
 from polymoment.atoms.table import MomentTable
 from polymoment.clock import check_time
 from polymoment.errors import Invalid
-from polymoment.judge.polynomials.critical import Ring
+from polymoment.judge.polynomials.groebner import Element, Ring, divides, head
 
 #: A linear equation between moments, sum_m row[m] L(m) = 0. The key None stands for the number 1.
 MomentRow = dict[Monomial | None, Rational]
@@ -51,10 +57,9 @@ class Ideal:
         self._region = region
         self._ring = Ring(region.n)
         self._basis = self._groebner_basis()
-        # The ring has one variable more than the region, for its own use.
-        self._leading_exponents = [g.monomial(0)[: region.n] for g in self._basis]
+        self._leading_monomials = [head(g) for g in self._basis]
 
-    def _groebner_basis(self) -> list[fmpz_mpoly]:
+    def _groebner_basis(self) -> list[Element]:
         """Return the basis; an empty one if it is out of reach, or the equalities contradict."""
         equalities = self._region.equalities
         exact = [h for h in equalities if h.terms and h.origin is not Origin.IRRATIONAL]
@@ -69,10 +74,10 @@ class Ideal:
 
     def is_standard(self, monomial: Monomial) -> bool:
         """Tell whether a monomial is its own normal form: no leading monomial divides it."""
-        for exponents in self._leading_exponents:
-            if all(monomial.count(i) >= power for i, power in enumerate(exponents)):
-                return False
-        return True
+        if not self._basis:
+            return True
+        exponents = to_exponents(monomial, self._region.n)
+        return not any(divides(leading, exponents) for leading in self._leading_monomials)
 
     def reduced(self, p: Polynomial) -> Polynomial:
         """Return the normal form of a polynomial, which has the same values on the region."""

@@ -39,8 +39,9 @@ def real_matrix(
     A = mirrored(real)
     if is_real:
         return A
-    upper_half = [[*a, *map(negated, b)] for a, b in zip(A, B)]
-    lower_half = [[*b, *a] for a, b in zip(A, B)]
+    minus_B = [[negated(entry) for entry in row] for row in B]
+    upper_half = [A[i] + minus_B[i] for i in range(len(A))]
+    lower_half = [B[i] + A[i] for i in range(len(A))]
     return upper_half + lower_half
 
 

@@ -18,7 +18,6 @@ from polymoment.algebra.rationals import ONE
 from polymoment.algebra.symbolic import brief
 from polymoment.errors import InputError
 from polymoment.judge.statement.measures import Distribution, Known
-from polymoment.model.door import constant_term
 from polymoment.model.expressions import Variable, as_expression
 from polymoment.model.reader import Reader
 from polymoment.model.sets import SemialgebraicSet, require_set
@@ -126,7 +125,7 @@ def _read_row(row: object, reader: Reader) -> list[sympy.Expr]:
         p = reader.read(as_expression(value))
         if p.degree > 0:
             raise InputError(f"{brief(value)} is not a number")
-        constants.append(constant_term(p))
+        constants.append(sympy.sympify(p.constant_term))
     return constants
 
 

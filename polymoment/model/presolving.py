@@ -14,7 +14,8 @@ from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.integers import has_few_values
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.symbolic import numeric, parameters
-from polymoment.certify.narrowing import Chain, narrow
+from polymoment.certify.chain import Chain
+from polymoment.certify.narrowing import narrow
 from polymoment.judge.derivation.lifting import Lifting
 from polymoment.judge.derivation.presolve import (
     MAX_GAPS,
@@ -27,8 +28,8 @@ from polymoment.judge.derivation.presolve import (
     unlisted_ranges,
 )
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Interval
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.ranges import Interval
 from polymoment.judge.statement.stating import has_rational_coefficients
 
 #: Equalities that cancel to this fraction of their size are too near to dependent for floats.

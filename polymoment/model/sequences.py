@@ -22,7 +22,8 @@ from polymoment.algebra.monomials import Monomial, graded, monomials_up_to, to_e
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial, entries, half_degree
 from polymoment.algebra.symbolic import brief, numeric, write_number
 from polymoment.atoms.extraction import MomentMatrices
-from polymoment.atoms.rank import Flatness, RankRule
+from polymoment.atoms.flatness import Flatness
+from polymoment.atoms.rank import RankRule
 from polymoment.atoms.table import MomentTable, evaluate
 from polymoment.errors import InputError
 from polymoment.model.christoffel import Christoffel
@@ -95,8 +96,7 @@ class SymbolicMoments(Moments):
         return symbolic_matrix(block, self._symbol)
 
     def _symbol(self, column: Column) -> sympy.Symbol:
-        _, monomial = column
-        return moment_symbol(self._name, monomial, self._reader)
+        return moment_symbol(self._name, column.word, self._reader)
 
 
 class MomentSequence(Moments):

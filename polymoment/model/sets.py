@@ -20,7 +20,6 @@ import sympy
 from polymoment.algebra.evaluation import FEASIBILITY
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.polynomial import Complex, Polynomial, PolynomialMatrix
-from polymoment.algebra.rationals import ZERO
 from polymoment.algebra.region import Region
 from polymoment.algebra.symbolic import Constant, brief, numeric, parameters
 from polymoment.errors import InputError
@@ -250,7 +249,7 @@ def _read_point(point: object, coordinates: Coordinates) -> list[Constant] | Non
             parts.append(imaginary)
         elif imaginary.terms:
             return None
-    return [part.terms.get((), ZERO) for part in parts]
+    return [part.constant_term for part in parts]
 
 
 class _Described(SemialgebraicSet):

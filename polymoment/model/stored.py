@@ -73,7 +73,7 @@ class ExactMoments:
         for key, given in written.items():
             [part] = read_value(key, given, lambda value: [reader.read(value)])
             value = numeric(part)
-            rows.append(moment_row(numeric(reader.read(key)), value.terms.get((), ZERO)))
+            rows.append(moment_row(numeric(reader.read(key)), value.constant_term))
             origin = max(origin, value.origin)
         echelon = eliminate(rows, rank=len, constant=None, tol=0)
         for monomial, combination in echelon.solved.items():

@@ -17,6 +17,7 @@ SECONDS = 1
 
 
 def check_point(row, variables, constraints):
+    """A returned point is whole where it must be, and feasible. Return it by variable."""
     point = dict(zip(variables, row.tolist()))
     assert all(point[v] == round(point[v]) for v in variables if v.is_integer)
     assert all(violation(c, point) <= 1e-9 for c in constraints)
@@ -24,6 +25,7 @@ def check_point(row, variables, constraints):
 
 
 def check_certificate(certificate, problem, other):
+    """A saved certificate verifies for its own problem, and for no other."""
     if certificate:
         saved = pm.Certificate.from_json(certificate.to_json())
         assert saved.verify(*problem, time_limit=None)
@@ -31,6 +33,7 @@ def check_certificate(certificate, problem, other):
 
 
 def check_minimum(f, variables, constraints, grid):
+    """No point of the grid is below the lower bound, and minimizers reach the upper one."""
     K = pm.SemialgebraicSet(variables, constraints)
     try:
         result = pm.minimize(f, K, time_limit=SECONDS)

@@ -11,7 +11,7 @@ from dataclasses import fields, is_dataclass
 
 from polymoment.algebra.monomials import is_exact
 from polymoment.algebra.rationals import ZERO
-from polymoment.judge.polynomials.arithmetic import Poly
+from polymoment.judge.polynomials.statements import Poly
 from polymoment.judge.statement.stating import DOUBT_TO_SPARE
 
 

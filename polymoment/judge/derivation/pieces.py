@@ -22,8 +22,8 @@ from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.region import Region
 from polymoment.clock import check_time
 from polymoment.errors import TooLargeError
-from polymoment.judge.polynomials.arithmetic import least
 from polymoment.judge.polynomials.bounds import enclosing_box
+from polymoment.judge.polynomials.ranges import least
 from polymoment.judge.statement.domains import (
     Absolute,
     Condition,

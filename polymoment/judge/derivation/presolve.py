@@ -25,8 +25,8 @@ from polymoment.algebra.polynomial import NOTHING, UNIT, Polynomial
 from polymoment.algebra.rationals import Extended, Rational
 from polymoment.judge.derivation.lifting import Lifting
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Interval
 from polymoment.judge.polynomials.bounds import enclosing_box
+from polymoment.judge.polynomials.ranges import Interval
 from polymoment.judge.rules import require
 from polymoment.judge.statement.stating import has_rational_coefficients
 

@@ -16,8 +16,7 @@ from polymoment.algebra.inequalities import scalar
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import ONE, ZERO, Extended, Rational, rational
 from polymoment.algebra.symbolic import Constant
-from polymoment.judge.polynomials.arithmetic import is_whole
-from polymoment.judge.polynomials.points import ROUNDING, violation
+from polymoment.judge.polynomials.violations import ROUNDING, Value, Violation, violation
 from polymoment.judge.statement.domains import Condition, Domain, Relation, Union
 from polymoment.judge.statement.evaluation import (
     Computed,
@@ -28,18 +27,19 @@ from polymoment.judge.statement.evaluation import (
 )
 
 
-class Value(NamedTuple):
-    """A value at a point, and how much of it the rounding of the coordinates explains."""
-
-    value: Rational
-    allowed: Rational
-
-
 class Verdict(NamedTuple):
-    """Whether constraints hold up to rounding, and the most by which one of them is broken."""
+    """Whether constraints hold up to rounding, and the most by which one of them is broken.
+
+    At a pole, that is infinite.
+    """
 
     holds: bool
     violation: Extended
+
+    @staticmethod
+    def of(found: Violation) -> Verdict:
+        """Return the verdict on constraints whose entries all have values."""
+        return Verdict(found.is_allowed, found.worst)
 
     @staticmethod
     def of_all(verdicts: Sequence[Verdict]) -> Verdict:
@@ -94,8 +94,7 @@ class Place:
 
     def value(self, p: Polynomial) -> Value:
         """Evaluate a polynomial in the letters. Raises ``Undefined`` if a term has no value."""
-        found = self._evaluator.polynomial(p)
-        return Value(found.value, found.allowed)
+        return _as_value(self._evaluator.polynomial(p))
 
     def verdict(self) -> Verdict:
         """Tell whether the point is in the domain, up to rounding."""
@@ -117,7 +116,8 @@ class Place:
 
     def _integrality(self, variable: int) -> Verdict:
         value = self._evaluator.letter(variable).value
-        return Verdict(is_whole(value), abs(value - value.round()))
+        distance = min(value - value.floor(), value.ceil() - value)
+        return Verdict(distance == 0, distance)
 
     def _definedness(self, letters: Sequence[int]) -> Verdict:
         try:
@@ -144,29 +144,22 @@ class Place:
         except Undefined as undefined:
             return Verdict(False, undefined.distance)
         if relation.is_equality:
-            entry = scalar(matrix)
-            return verdict_on([Value(entry.value, entry.allowed)], [])
-        return verdict_on([], [_less_errors(matrix)])
+            return Verdict.of(violation([scalar(matrix)], [], _as_value))
+        return Verdict.of(violation([], [_less_errors(matrix)], _as_value))
 
 
-def verdict_on(
-    equalities: Iterable[Value], inequalities: Iterable[Sequence[Sequence[Value]]]
-) -> Verdict:
-    """Tell whether values vanish and matrices of values are semidefinite, as far as is allowed."""
-    worst, holds = violation(equalities, inequalities, lambda value: value)
-    return Verdict(holds, worst)
+def _as_value(computed: Computed) -> Value:
+    return Value(computed.value, computed.allowed)
 
 
-def _less_errors(matrix: Sequence[Sequence[Computed]]) -> list[list[Value]]:
+def _less_errors(matrix: Sequence[Sequence[Computed]]) -> list[list[Computed]]:
     """Lower each diagonal entry of a symmetric matrix by the errors in its row.
 
     The true matrix exceeds the result by one with a dominant diagonal, which is semidefinite by
     Gershgorin's theorem. So the errors cannot make an indefinite matrix pass.
     """
-    lowered = []
-    for i, row in enumerate(matrix):
-        values = [Value(entry.value, entry.allowed) for entry in row]
+    lowered = [list(row) for row in matrix]
+    for i, row in enumerate(lowered):
         errors = sum((entry.error for entry in row), ZERO)
-        values[i] = Value(row[i].value - errors, row[i].allowed)
-        lowered.append(values)
+        row[i] = row[i]._replace(value=row[i].value - errors)
     return lowered

@@ -27,7 +27,7 @@ from polymoment.algebra.rationals import INF, ZERO, Extended, Rational, rational
 from polymoment.algebra.symbolic import Constant
 from polymoment.balls import precision
 from polymoment.clock import check_time, interruptible
-from polymoment.judge.polynomials.arithmetic import Poly
+from polymoment.judge.polynomials.statements import Poly
 from polymoment.judge.statement.domains import (
     Absolute,
     Cosine,

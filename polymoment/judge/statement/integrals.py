@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from polymoment.algebra.maps import CONSTANT, Form
 from polymoment.algebra.rationals import ONE, ZERO, Rational
-from polymoment.judge.statement.checking import Checker, Place, Value, Verdict, verdict_on
+from polymoment.judge.polynomials.violations import Value, violation
+from polymoment.judge.statement.checking import Checker, Place, Verdict
 from polymoment.judge.statement.domains import Domain
 from polymoment.judge.statement.problems import OverMeasures
 
@@ -52,9 +53,4 @@ class Integrals:
 
     def verdict(self, problem: OverMeasures) -> Verdict:
         """Tell whether the equalities and inequalities between integrals hold."""
-        equalities = map(self.value, problem.equalities)
-        inequalities = map(self._values, problem.inequalities)
-        return verdict_on(equalities, inequalities)
-
-    def _values(self, matrix: Sequence[Sequence[Form]]) -> list[list[Value]]:
-        return [list(map(self.value, row)) for row in matrix]
+        return Verdict.of(violation(problem.equalities, problem.inequalities, self.value))

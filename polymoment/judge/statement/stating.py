@@ -20,7 +20,7 @@ from polymoment.algebra.rationals import Rational, rational
 from polymoment.algebra.region import Region
 from polymoment.algebra.symbolic import numeric
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Poly
+from polymoment.judge.polynomials.statements import Poly
 from polymoment.judge.statement.entries import mirrored
 
 #: The error that is stated for a rounded coefficient is so many times its true bound. A proof then

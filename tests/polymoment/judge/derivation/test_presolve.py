@@ -23,9 +23,17 @@ from flint import fmpq
 from forgeries import cases, squares
 from sympy import sqrt
 
-from polymoment.algebra.rationals import Rational
+from polymoment.algebra.rationals import INF, Rational
 from polymoment.judge.derivation.definitions import lift
-from polymoment.judge.derivation.presolve import MAX_GAPS, Echelon, Gaps, Hull, Listing
+from polymoment.judge.derivation.presolve import (
+    MAX_GAPS,
+    Echelon,
+    Gaps,
+    Hull,
+    Listing,
+    WholeRange,
+    unlisted_ranges,
+)
 from polymoment.judge.polynomials.statements import Cut, Identity, Narrow
 
 GRID = list(product([-2, -1, 0, Rational(1, 2), 1, 2], [-1, 0, 1]))
@@ -131,3 +139,11 @@ def test_the_steps_of_a_rule_are_checked(case):
 @cases(cut=Cut(fmpq(-1)), identity=END)
 def test_a_step_may_only_narrow(case):
     assert refusal(minimum(x, PARABOLA, Listing([case]))) == "a step does not narrow"
+
+
+def test_only_an_unlisted_integer_with_a_finite_range_has_one():
+    finite = (Rational(-1), Rational(2))
+    lifting = lift(domain(vanishes(y**2 - y), integers=[0, 1]))
+    assert unlisted_ranges(lifting, [finite, finite]) == [WholeRange(0, -1, 2)]
+    assert unlisted_ranges(lifting, [(Rational(0), INF), finite]) == []
+    assert unlisted_ranges(lifting, [finite[::-1], finite]) == []
