@@ -7,9 +7,13 @@ import sympy
 from sympy import Eq
 
 import polymoment as pm
+from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import rational
+from polymoment.algebra.region import Region
 
 x, y, z = sympy.symbols("x y z")
-LINE, PLANE = pm.SemialgebraicSet([x]), pm.SemialgebraicSet([x, y])
+LINE = pm.SemialgebraicSet([x])
+PLANE = pm.SemialgebraicSet([x, y])
 UNIT_INTERVAL = pm.SemialgebraicSet([x], [x >= 0, x <= 1])
 DISC = pm.SemialgebraicSet([x, y], [x**2 + y**2 <= 1])
 CIRCLE = pm.SemialgebraicSet([x, y], [Eq(x**2 + y**2, 1)])
@@ -32,6 +36,18 @@ FLOUDAS = (
 )
 
 
+def polynomial(expression):
+    """Turn a sympy polynomial in x, y and z, with rational coefficients, into the toolkit's."""
+    terms = sympy.Poly(expression, x, y, z).terms()
+    return Polynomial({(0,) * a + (1,) * b + (2,) * c: rational(v) for (a, b, c), v in terms if v})
+
+
+def region(n, nonnegative=(), zero=()):
+    """Return the region in the first n of x, y and z that sympy polynomials describe."""
+    inequalities = tuple(((polynomial(g),),) for g in nonnegative)
+    return Region(n, inequalities, tuple(map(polynomial, zero)))
+
+
 def box(variables, radius=1):
     return pm.SemialgebraicSet(variables, [s * v <= radius for v in variables for s in (1, -1)])
 
@@ -50,6 +66,7 @@ def random_polynomial(variables, degree, rng):
 
 
 def rosenbrock(n):
+    """Return the chained Rosenbrock function, whose minimizer is (1, ..., 1), and a box."""
     v = sympy.symbols(f"x:{n}")
     terms = (100 * (b - a**2) ** 2 + (1 - a) ** 2 for a, b in itertools.pairwise(v))
     return sympy.Add(*terms), box(v, 2)
@@ -65,18 +82,22 @@ def moments_of(points, weights, variables, degree):
 
 
 def check_inside(points, K, accuracy=1e-8):
+    """Check that the points meet each of a set's constraints."""
     for c in K.constraints:
         slack = values(c.lhs - c.rhs, K.variables, points)
-        assert {"==": abs(slack), ">=": -slack, "<=": slack}[c.rel_op].max() <= accuracy, c
+        violation = {"==": abs(slack), ">=": -slack, "<=": slack}[c.rel_op]
+        assert violation.max() <= accuracy, c
 
 
 def check_points(found, expected, accuracy=1e-6):
+    """Check that two lists hold the same points, in any order."""
     assert len(found) == len(expected)
     for point in np.array(expected, dtype=float):
         assert np.abs(found - point).max(axis=1).min() <= accuracy * max(1, np.abs(point).max())
 
 
 def check_measure(measure, moments, K, accuracy=1e-9):
+    """Check that an atomic measure lies on a set and has the given moments."""
     assert (measure.weights > 0).all()
     check_inside(measure.points, K)
     for p, value in moments.items():

@@ -36,8 +36,6 @@ MAX_MULTIPLE = 1000
 TERM_BYTES = 200
 #: What it needs for each letter of a word.
 LETTER_BYTES = 8
-#: A fraction has two numbers, so each byte holds four bits of its length.
-BITS_PER_BYTE = 4
 
 #: sympy writes the sine or cosine of one of these as a square root.
 _INVERSES = sympy.asin, sympy.acos, sympy.atan, sympy.asinh, sympy.acosh, sympy.atanh
@@ -132,7 +130,8 @@ def spend(terms: Mapping[Monomial, Constant], factor: Constant = 1, letters: int
         else:
             bits = afford(c, factor)
         _afford_bits(bits)
-        account.spent += TERM_BYTES + LETTER_BYTES * (len(word) + letters) + bits // BITS_PER_BYTE
+        number_bytes = 2 * bits // 8  # For a numerator and a denominator.
+        account.spent += TERM_BYTES + LETTER_BYTES * (len(word) + letters) + number_bytes
     if account.spent > account.limit:
         raise TooLargeError(f"rewriting it would pass the limit of {account.limit >> 20} MiB")
 

@@ -33,7 +33,7 @@ PRECISIONS = (200, 1000, 5000, 25000)
 HUGE = 1e300
 #: The same holds for values below this, which are far outside the range of floats.
 TINY = 1 / sympy.Float(HUGE) ** 30
-#: An error message shows at most this much of a constant.
+#: An error message shows at most this much of an expression.
 SHOWN_CHARACTERS = 120
 #: The functions of one argument that have the same name and meaning in flint.
 FUNCTIONS = {

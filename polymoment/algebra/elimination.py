@@ -59,8 +59,8 @@ def eliminate(
 ) -> Echelon:
     """Solve for the columns of the highest ``rank``. The column ``constant`` stands for 1.
 
-    A sum that cancels to the share ``tol`` of its terms counts as zero. It must be of the entries'
-    own type, and ``tol=0`` makes the elimination of rationals exact.
+    A sum that cancels to the share ``tol`` of its terms counts as zero. For rows of rationals,
+    ``tol`` must be a rational too, and with ``tol=0`` the result is exact.
 
     >>> eliminate([{"x": 1.0, "y": -2.0}, {"y": 1.0, 1: -3.0}], lambda _: 0, constant=1).solved
     {'y': {1: 3.0}, 'x': {1: 6.0}}

@@ -1,7 +1,7 @@
 """The affine change of variables x = centre + scale * u in which a problem is solved.
 
 Moment matrices are well conditioned only when the points of interest are of size one. The change is
-made in exact arithmetic, so it costs no accuracy, and it keeps degrees, so it changes no
+made in exact arithmetic, so it costs no accuracy, and it keeps degrees, so it changes no dense
 relaxation's bound. It can also solve linear equalities away, which leaves fewer coordinates u than
 there are variables x.
 

@@ -301,7 +301,8 @@ def _highest_coefficients(ranges: dict[int, Range], is_negative: bool) -> list[f
 def _largest_root(coefficients: list[float], constant: float) -> tuple[float, float]:
     """Return the largest real part of a polynomial's roots, and their size; inf on overflow.
 
-    Complex roots count, since rounding can turn a double real root into a complex pair.
+    Complex roots count, since rounding can turn a double real root into a complex pair. That
+    can make a bound weaker, and never wrong.
     """
     monic = [c / coefficients[0] for c in [*coefficients, constant]]
     if not all(map(math.isfinite, monic)):

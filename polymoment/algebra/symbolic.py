@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import sympy
 
 from polymoment.algebra.coefficients import Constant
-from polymoment.algebra.constants import approximate
+from polymoment.algebra.constants import SHOWN_CHARACTERS, approximate
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.rationals import Rational, rational
 from polymoment.clock import interruptible
@@ -20,8 +20,6 @@ from polymoment.errors import InputError
 
 #: Fractions that came from floats are shown as floats when their denominator exceeds this.
 SHOWN_DENOMINATOR = 1000
-#: An error message shows at most this much of an expression.
-SHOWN_CHARACTERS = 120
 #: No relaxation of a higher degree can be solved in double precision.
 MAX_DEGREE = 200
 #: Coefficients must stay far enough inside the range of floats to be squared.

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 import sympy
 
-from polymoment.algebra.evaluation import PolynomialMap
+from polymoment.algebra.evaluation import Constraints, PolynomialMap
+from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import Rational
+from polymoment.algebra.region import Region
 from polymoment.model.reader import Reader
 
 
@@ -16,3 +19,9 @@ def test_the_hessian_is_sympys():
         exact = sympy.hessian(polynomials[0] - 2 * polynomials[1], variables)
         expected = np.array(exact.subs(dict(zip(variables, point))), dtype=float)
         assert values.hessian(np.array(point), np.array([1.0, -2.0])) == pytest.approx(expected)
+
+
+def test_a_constraint_whose_coefficients_underflow_divides_by_no_zero():
+    tiny = Polynomial({(0,): Rational(1, 10**400)})
+    constraints = Constraints(Region(1, (((tiny,),), ((tiny, tiny), (tiny, tiny)))))
+    assert constraints(np.ones(1)).tolist() == [0, 0, 0]

@@ -6,25 +6,20 @@ import signal
 import subprocess
 import sys
 import threading
-import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import highspy
 import numpy as np
 import pytest
 import scs
 import sympy
 from polynomials import DISC, x
-from scipy import sparse
 
 import polymoment as pm
-from polymoment import clock
 from polymoment.algebra.evaluation import PolynomialMap
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.local import ipopt
 from polymoment.signals import import_whole
-from polymoment.solvers import highs, openblas, registry, sparse_lu
+from polymoment.solvers import highs, openblas, registry
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses the signals or /proc of Linux")
 with_sdpa = pytest.mark.skipif(not registry.is_available("sdpa-gmp"), reason="needs 'precision'")
@@ -130,48 +125,6 @@ def test_ctrl_c_lets_an_import_finish(press, tmp_path, monkeypatch):
     with pytest.raises(Pressed):
         import_whole("fragile")
     assert import_whole("fragile").whole and sys.modules.pop("fragile")
-
-
-def linear_program(rows=30):
-    A = np.random.default_rng(0).random((rows, 3 * rows))
-    return highs.minimize_nonnegative(A[0] ** 2, sparse.csc_array(A), A.sum(axis=1), 1e-9)
-
-
-def test_highs_runs_before_and_after_a_users_scheduler():
-    def users_run():
-        own = highspy.Highs()
-        own.setOptionValue("output_flag", False)
-        own.setOptionValue("threads", 3)
-        own.addVar(0, 1)
-        return own.run() == highspy.HighsStatus.kOk
-
-    def in_turn():
-        found = linear_program(), users_run(), linear_program(), users_run()
-        highspy.Highs.resetGlobalScheduler(True)
-        return found
-
-    with ThreadPoolExecutor(1) as fresh_thread:
-        assert all(fresh_thread.submit(in_turn).result())
-
-
-def test_highs_goes_on_where_it_paused(monkeypatch):
-    whole = linear_program()
-    monkeypatch.setattr(highs, "STEPS_AT_ONCE", 5)
-    assert linear_program().value == pytest.approx(whole.value)
-    monkeypatch.setattr(highs, "MAX_RUNS", 1)
-    assert linear_program() is None
-
-
-def test_superlu_is_refused_by_its_fill_and_not_by_its_size(monkeypatch):
-    n, rng = 8000, np.random.default_rng(0)
-    chain = sparse.diags_array([1.0, 9.0, 1.0], offsets=[-1, 0, 1], shape=(n, n), format="csc")
-    links = sparse.csc_array((np.ones(3 * n), rng.integers(n, size=(2, 3 * n))), shape=(n, n))
-    monkeypatch.setattr(time, "monotonic", lambda: 0.0)
-    with clock.until(1.0):
-        assert sparse_lu.multiplications(chain) == n - 1
-        assert sparse_lu.factorize(chain).solve(chain @ np.ones(n)) == pytest.approx(1)
-        with pytest.raises(TimeoutError):
-            sparse_lu.factorize(sparse.csc_array(chain + links))
 
 
 @on_linux

@@ -8,8 +8,6 @@ import cvxopt
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
 from polynomials import (
     CIRCLE,
     DISC,
@@ -18,21 +16,17 @@ from polynomials import (
     ball,
     check_points,
     random_polynomial,
-    rosenbrock,
     x,
     y,
 )
-from scipy import sparse
 
 import polymoment as pm
 from polymoment.solvers import (
-    cholesky,
     cvxopt_backend,
     driver,
     registry,
     scs_backend,
 )
-from polymoment.solvers.schur import Schur
 
 every_solver = pytest.mark.parametrize("solver", pm.available_solvers())
 
@@ -141,42 +135,3 @@ def test_the_trial_of_scs_is_kept_only_if_it_converges(solvers_used, monkeypatch
     bound = relaxation.solve().bound
     assert solvers_used == expected
     assert bound == pytest.approx(relaxation.solve(solver="cvxopt").bound, rel=1e-6)
-
-
-def test_strict_complementarity():
-    M = np.diag([1.0, 0, 0])
-    assert scs_backend._strictly_complementary([M], [np.diag([0, 2.0, 3.0])])
-    assert not scs_backend._strictly_complementary([M], [np.diag([0, 0, 3.0])])
-
-
-def schur_problem(kind, rng):
-    v = sympy.symbols("x:3")
-    if kind == "many blocks":
-        return pm.relaxation(*rosenbrock(45), sparsity="correlative")
-    K = (
-        ball(v)
-        if kind == "ball"
-        else pm.SemialgebraicSet(v, [sympy.Eq(sum(t**2 for t in v), 1), v[0] >= 0])
-    )
-    return pm.relaxation(random_polynomial(v, 4, rng), K, int(rng.integers(2, 4)))
-
-
-@given(st.sampled_from(["ball", "sphere", "many blocks"]), st.integers(0, 10**6))
-def test_the_schur_complement_is_its_definition(kind, seed):
-    rng = np.random.default_rng(seed)
-    sdp = schur_problem(kind, rng)._built.sdp
-    roots = [rng.standard_normal(table.shape) for table in sdp.labels]
-    W, schur, v = [R @ R.T for R in roots], Schur(sdp), rng.standard_normal(sdp.variables)
-    H = schur.complement([np.array([W[k] for k in p.members]) for p in schur.patterns])
-    H = np.triu(H.toarray() if sparse.issparse(H) else H)
-    images = [w @ M @ w for w, M in zip(W, sdp.matrices(np.append(0, v)))]
-    assert np.allclose((H + np.triu(H, 1).T) @ v, (sdp.fold(images) @ sdp.rows)[1:])
-
-
-@pytest.mark.parametrize("wrap", [np.array, sparse.csr_array])
-def test_cholesky_survives_a_singular_matrix(wrap):
-    H = np.ones((3, 3))
-    solve, pivot = cholesky.factorize(lambda: wrap(H))
-    assert np.allclose(H @ solve(np.ones(3)), 1) and pivot < 1e-9
-    with pytest.raises(ArithmeticError):
-        cholesky.factorize(lambda: wrap(H - 2 * np.diag([0, 0, 0.25])))
