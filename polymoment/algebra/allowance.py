@@ -116,7 +116,7 @@ def allowance(limit: int) -> Iterator[None]:
 
 
 def spend(terms: Mapping[Monomial, Constant], factor: Constant = 1, letters: int = 0) -> None:
-    """Pay for some terms, each times a factor and with so many more letters, before forming them.
+    """Pay for some terms, each times a factor and with so many more letters.
 
     Raises ``TooLargeError`` if that overdraws the allowance, or makes a number too long.
     """

@@ -1,8 +1,8 @@
 """Guess the size of each variable from the coefficients alone.
 
 Where no box is known, the points of interest tend to lie where a polynomial's terms are about
-equally large, since only there can they cancel. The roots of x^2 - 10^6 have size 1000, and with x
-= 1000 u its two coefficients are equal.
+equally large, since only there can they cancel. The roots of x^2 - 10^6 have size 1000, and with
+x = 1000 u its two coefficients are equal.
 """
 
 from __future__ import annotations

@@ -228,6 +228,7 @@ def _term_range(c: float, powers: Powers, lower: list[float], upper: list[float]
 
 
 def _power_range(low: float, high: float, power: int) -> Range:
+    """Return the range of x^power on an interval."""
     # A product overflows to infinity, where ** would raise.
     values = [math.prod([low] * power), math.prod([high] * power)]
     if low < 0 < high:

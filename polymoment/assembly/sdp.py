@@ -10,7 +10,8 @@ matrices. Its dual looks for the Gram matrices Z of sums of squares:
     maximise c_0 - <F_0, Z>    subject to    <F_i, Z> = c_i for i >= 1,    Z >= 0.
 
 The F_i are never formed. As in ``algebra.maps``, each block is a table of labels, and each label
-has one sparse row, which gives that entry as a function of the *point* (1, z).
+has one sparse row, which gives that entry as a function of the vector (1, z), the solver's
+``point``.
 """
 
 from __future__ import annotations

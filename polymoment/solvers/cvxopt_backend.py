@@ -1,6 +1,6 @@
 """CVXOPT's interior-point method, with linear algebra that uses the moment structure.
 
-``conelp`` minimises c'z subject to h - G z in a cone, and lets its caller supply G and the solver
+``conelp`` minimises c'x subject to h - G x in a cone, and lets its caller supply G and the solver
 of each step's Newton system (``kkt``). That function is also our only chance to look in on the
 iteration, so it is where the time limit is kept and the best iterate is saved.
 

@@ -1,6 +1,7 @@
 """Both ways to solve the Newton system, beside CVXOPT's own."""
 
 import cvxopt
+import cvxopt.misc
 import numpy as np
 import pytest
 from scipy import sparse
