@@ -1,50 +1,63 @@
-"""What every search has: a ledger of the evidence that the judge accepted, and named strategies."""
+"""The ledger, which keeps the evidence that the judge has accepted during one search.
+
+A strategy *offers* evidence to a ledger. The ledger submits it to the judge, and keeps it if it is
+accepted and better than what it has. Every status is read off a ledger, so a faulty strategy can
+lose an answer but cannot falsify one. Each kind of problem has a subclass of :class:`Ledger`.
+
+All problems are minimisations here: a maximisation has been negated before.
+"""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from polymoment import clock
 from polymoment.algebra.rationals import below
-from polymoment.errors import TooLargeError
 from polymoment.judge.polynomials import statements as st
 from polymoment.outward import between
 from polymoment.relaxations.claims import Claim, prove
 from polymoment.relaxations.solved import Solved
-from polymoment.reporting import Step, logger
-from polymoment.settings import Settings, limited
-from polymoment.solvers.threads import single_thread
+from polymoment.reporting import Step
+from polymoment.settings import Settings
+from polymoment.solvers.outcome import SolverStatus
 
 #: The default ``tol`` of the gap between the two bounds.
 GAP = 1e-6
+#: A gap is never asked to be smaller than so many units in the optimum's last place.
+LEAST_ULPS = 16
 #: Without ``max_order``, a hierarchy goes this many orders past the lowest.
 EXTRA_ORDERS = 5
-#: Other frames, or products of constraints, tried at one order after a numerical failure.
-RETRIES = 3
 
 
 def allowed_gap(tol: float, value: float, size: float) -> float:
-    """Return the gap between bounds that counts as closed.
+    """Return the gap between the bounds that counts as closed, for an optimum near a value.
 
-    It is ``tol`` times the larger of 1 and the optimum, and less if the objective varies by less:
-    a tiny objective or a large added constant must not make every point optimal.
+    It is ``tol`` times the larger of 1 and the optimum. It is less if the objective varies by only
+    a smaller ``size``, since a tiny objective or a large added constant must not make every point
+    optimal. A size of zero stands for an unknown one.
+
+    >>> [f"{allowed_gap(1e-6, 50.0, size):.0e}" for size in (1000.0, 0.01)]
+    ['5e-05', '1e-08']
     """
     if not math.isfinite(value):
         return 0.0
-    return tol * min(size or math.inf, max(1.0, abs(value))) + 16 * math.ulp(value)
+    scale = max(1.0, abs(value))
+    if size:
+        scale = min(size, scale)
+    return tol * scale + LEAST_ULPS * math.ulp(value)
 
 
 def bracket(low: float, high: float) -> str:
     """Say where an optimum is proved to lie."""
+    text = f"the optimum is {between(low, high)}"
     width = (high - low) / max(abs(low), abs(high), 1.0)
-    gap = f" (a relative gap of {width:.2g})" if math.isfinite(width) else ""
-    return f"the optimum is {between(low, high)}{gap}"
+    if math.isfinite(width):
+        text += f" (a relative gap of {width:.2g})"
+    return text
 
 
 def out_of_time(settings: Settings) -> str:
@@ -52,31 +65,55 @@ def out_of_time(settings: Settings) -> str:
     return f"the time limit of {settings.time_limit:g} s ran out in expanding; raise time_limit"
 
 
+class Source(NamedTuple):
+    """The relaxation whose dual gave a proof, and the claim that turned the one into the other."""
+
+    solved: Solved
+    claim: Claim
+
+
+class _Stop(NamedTuple):
+    """Why a search ended undecided, and what the user can do about that."""
+
+    cause: str
+    remedies: Sequence[str]
+
+
 class Ledger(ABC):
-    """Keeps the best lower bound. Every status is read off a ledger, and only the judge writes one.
+    """Keeps the best lower bound with its proof, and an account of the search.
 
     Attributes
     ----------
+    proof
+        The accepted evidence for the lower bound.
     source
         The relaxation behind ``proof``, if there is one.
     estimate
-        The last value that a solver suggested.
-    tried, limit
-        The strategies that have run, and the message of a limit that has stopped one.
+        The last value that a solver suggested. It is no bound.
+    rng
+        The source of all the search's random choices, so that a result repeats.
+    steps
+        The public log of the relaxations that were solved.
+    tried
+        The names of the strategies that have run.
+    limit
+        The message of a limit that has stopped a strategy; empty if none has.
     """
 
     def __init__(self, proof: st.Proof, settings: Settings) -> None:
-        self.proof, self.settings = proof, settings
-        self.source: tuple[Solved, Claim] | None = None
+        self.proof = proof
+        self.settings = settings
+        self.source: Source | None = None
         self.estimate: float | None = None
-        self.rng, self.limit = np.random.default_rng(settings.seed), ""
+        self.rng = np.random.default_rng(settings.seed)
         self.steps: list[Step] = []
         self.tried: list[str] = []
+        self.limit = ""
         self.is_out_of_time = False
 
     @property
     def lower(self) -> float:
-        """The proved lower bound."""
+        """The proved lower bound. Infinity says that the problem is infeasible."""
         return below(self.proof.lower)
 
     @property
@@ -87,59 +124,50 @@ class Ledger(ABC):
     def offer_relaxation(
         self, solved: Solved, claim: Claim, targets: Sequence[float], enough: float
     ) -> float:
-        """Submit a relaxation's dual, and return the bound that it proves."""
-        self.estimate = solved.value if math.isfinite(solved.value) else self.estimate
+        """Submit a relaxation's dual, and return the bound that it proves, or minus infinity.
+
+        The dual is in floats, so it is repaired in ever costlier ways until it proves ``enough``.
+        The last resort is to solve for an exact identity with each of the ``targets`` as its bound.
+        """
+        if math.isfinite(solved.value):
+            self.estimate = solved.value
         proof = prove(solved, claim, targets, enough)
-        if proof is not None and proof.lower > self.proof.lower:
-            self.proof, self.source = proof, (solved, claim)
-        return -math.inf if proof is None else below(proof.lower)
+        if proof is None:
+            return -math.inf
+        self._keep_if_better(proof, Source(solved, claim))
+        return below(proof.lower)
+
+    def _keep_if_better(self, proof: st.Proof, source: Source | None = None) -> None:
+        """Keep a proof that the judge has accepted, if it raises the lower bound."""
+        if proof.lower > self.proof.lower:
+            self.proof = proof
+            self.source = source
 
     def reason(self, state: str = "", remedies: Iterable[str] = ()) -> str:
-        """Explain an undecided result: what is known, what was tried, and what was not."""
-        orders = [step.order for step in self.steps if step.order]
+        """Explain an undecided result: what is known, what was tried, and what might help."""
+        stop = self._stop()
+        parts = [state]
+        if self.tried:
+            parts.append("tried " + ", ".join(dict.fromkeys(self.tried)))
+        parts.append(stop.cause)
+        parts.append(", or ".join([*stop.remedies, *remedies]))
+        return "; ".join(part for part in parts if part)
+
+    def _stop(self) -> _Stop:
+        """Name the limit that ended the search."""
         if self.is_out_of_time:
-            stop, remedy = f"the time limit of {self.settings.time_limit:g} s ran out", "time_limit"
-        elif self.limit:
-            stop, remedy = self.limit, ""
-        elif orders:
-            stop, remedy = f"no order up to {max(orders)} settles it", "max_order"
-            if self.steps[-1].order and (status := self.steps[-1].status) != "optimal":
-                stop += f" (the solver's last status: {status})"
-        else:
-            stop, remedy = "the degrees need a higher order", "max_order"
-        tried = ", ".join(dict.fromkeys(self.tried))
-        advice = ", or ".join([*[f"raise {remedy}"] * bool(remedy), *remedies])
-        return "; ".join(filter(None, [state, tried and f"tried {tried}", stop, advice]))
+            cause = f"the time limit of {self.settings.time_limit:g} s ran out"
+            return _Stop(cause, ["raise time_limit"])
+        if self.limit:
+            return _Stop(self.limit, [])  # The message names its own remedy.
+        orders = [step.order for step in self.steps if step.order]  # A tree has order 0.
+        if not orders:
+            return _Stop("the degrees need a higher order", ["raise max_order"])
+        cause = f"no order up to {max(orders)} settles it"
+        last = self.steps[-1]
+        if last.order and last.status != SolverStatus.OPTIMAL:
+            cause += f" (the solver's last status: {last.status})"
+        return _Stop(cause, ["raise max_order"])
 
 
-class Strategy(NamedTuple):
-    """A named way to look for evidence. It returns False if it does not apply to the problem."""
-
-    name: str
-    apply: Callable[[Any], bool | None]
-
-
-def pursue(ledger: Ledger, subject: Any, strategies: Iterable[Strategy]) -> None:
-    """Apply strategies to a subject in turn, until its ledger is settled or the time is up."""
-    with limited(ledger.settings):
-        _apply_in_turn(ledger, subject, strategies)
-        ledger.is_out_of_time = clock.is_up()
-
-
-def _apply_in_turn(ledger: Ledger, subject: Any, strategies: Iterable[Strategy]) -> None:
-    with suppress(TimeoutError), single_thread():
-        for name, apply in strategies:
-            if ledger.is_settled:
-                return
-            clock.check_deadline()
-            logger.debug("%s", name)
-            ledger.tried.append(name)
-            try:
-                if apply(subject) is False:
-                    ledger.tried.pop()
-            except TooLargeError as error:
-                ledger.limit = str(error)
-            except MemoryError:
-                ledger.limit = f"the machine's memory ran out in {name}; lower memory_limit"
-            except TimeoutError:  # It may have foreseen that, with time left for another.
-                ledger.limit = f"the time limit is too short for {name}; raise time_limit"
+from polymoment.search.strategy import pursue  # noqa: E402, F401  # ALIAS

@@ -1,16 +1,21 @@
-"""The least values of a polynomial on a set of integer points, by bisection in rationals."""
+"""The least values of a polynomial on a set of integer points, by bisection in rationals.
+
+This is best-first branch and bound with interval arithmetic. The box with the least bound is halved
+until it is a single point, which is then a minimizer, and so on for the next best points. All
+numbers are exact and every bound comes from the judge, so the tree is a proof as it stands.
+"""
 
 from __future__ import annotations
 
 import heapq
 from dataclasses import dataclass, field
-from itertools import count
 from typing import NamedTuple
 
-from polymoment.algebra.rationals import INF, ONE, ZERO
+from polymoment.algebra.inequalities import scalars
+from polymoment.algebra.rationals import INF, ONE, ZERO, Extended, Infinity, Rational
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Number, greatest, least
+from polymoment.judge.polynomials.arithmetic import greatest, least
 from polymoment.judge.polynomials.bounds import Case, apply
 from polymoment.judge.polynomials.critical import Candidate, is_kept_whole
 from polymoment.judge.rules import require
@@ -24,25 +29,33 @@ FAR = 10**4
 
 
 class Enumerated(NamedTuple):
-    """The lowest points, a lower bound on all values, and the steps that prove it.
+    """The lowest points, a lower bound on all values, and the inferences that prove it.
 
     ``beyond`` bounds the values on the unbounded parts that were not followed.
     """
 
-    points: list[list[Number]]
-    bound: Number
-    steps: list[st.Inference]
-    beyond: Number
+    points: list[list[Extended]]
+    bound: Extended
+    inferences: list[st.Inference]
+    beyond: Extended
 
 
 @dataclass
-class _Box:
-    """A case, and the step that ends it with a bound or that splits it into its ``halves``."""
+class _Node:
+    """A case, and the inference that ends it with a bound or splits it into its ``halves``."""
 
     case: Case
-    bound: Number
-    step: st.Inference
-    halves: list[_Box] = field(default_factory=list)
+    bound: Extended
+    inference: st.Inference
+    halves: list[_Node] = field(default_factory=list)
+
+
+class _Waiting(NamedTuple):
+    """An entry of the heap: the least bound comes first, and among equals the oldest node."""
+
+    bound: Extended
+    number: int
+    node: _Node
 
 
 def is_discrete(K: st.Set) -> bool:
@@ -51,76 +64,103 @@ def is_discrete(K: st.Set) -> bool:
 
 
 def needs_bisection(K: st.Set) -> bool:
-    """Tell whether a set is discrete, but not by its equalities, which elimination would need."""
+    """Tell whether a set is discrete, but not by its equalities, as critical points would need."""
     return is_discrete(K) and not all(is_kept_whole(i, K.equalities) for i in K.integers)
 
 
 def lowest_points(case: Case) -> list[Candidate]:
     """List candidates among which are all the minimizers of a polynomial on a discrete set."""
     found = enumerated(case, wanted=None)
-    boxes = [[(v, v) for v in x] for x in found.points]
-    candidates = [Candidate((least(case.p, box), greatest(case.p, box)), box) for box in boxes]
+    candidates = []
+    for point in found.points:
+        box = [(coordinate, coordinate) for coordinate in point]
+        candidates.append(Candidate((least(case.p, box), greatest(case.p, box)), box))
     if found.beyond < INF:
         candidates.append(Candidate((found.beyond, INF), None))
     return candidates
 
 
 def enumerated(case: Case, wanted: int | None = POINTS) -> Enumerated:
-    """Split the box of the least bound until it is a single point, and so on for further points.
+    """List so many of the lowest points; for None, all those of the least value.
 
-    So many are ``wanted``; None stands for all those of the least value.
+    Raises ``Invalid`` if that takes too many boxes.
     """
-    root, order = _bounded(case), count()
-    waiting, bound, beyond = [(root.bound, next(order), root)], INF, INF
-    points: list[list[Number]] = []
-    while waiting and waiting[0][0] < INF and len(points) != wanted:
+    root = _bounded(case)
+    heap = [_Waiting(root.bound, 0, root)]
+    count = 0
+    points: list[list[Extended]] = []
+    bound: Extended = INF
+    beyond: Extended = INF
+    while heap and len(points) != wanted:
         check_time()
-        if wanted is None and waiting[0][0] > bound:
+        node = heapq.heappop(heap).node
+        is_past_the_minimum = wanted is None and node.bound > bound
+        if node.bound == INF or is_past_the_minimum:
             break
-        box = heapq.heappop(waiting)[-1]
-        if (split := _split(box.case)) is None:
-            bound = min(bound, box.bound)
-            if all(low == high for low, high in box.case.box):
-                points.append([low for low, _ in box.case.box])
+        split = _halving(node.case)
+        if split is None:
+            bound = min(bound, node.bound)
+            if all(low == high for low, high in node.case.box):
+                points.append([low for low, _ in node.case.box])
             else:
-                beyond = min(beyond, box.bound)
+                beyond = min(beyond, node.bound)
             continue
-        box.step, box.halves = split, list(map(_bounded, apply(box.case, split)[1]))
-        for half in box.halves:
-            heapq.heappush(waiting, (half.bound, number := next(order), half))
-        require(number < MAX_BOXES, "the integer points are too many")
-    return Enumerated(points, bound, _steps(root), beyond)
+        _, halves = apply(node.case, split)
+        node.inference = split
+        node.halves = [_bounded(half) for half in halves]
+        for half in node.halves:
+            count += 1
+            heapq.heappush(heap, _Waiting(half.bound, count, half))
+        require(count < MAX_BOXES, "the integer points are too many")
+    return Enumerated(points, bound, _inferences(root), beyond)
 
 
-def _bounded(case: Case) -> _Box:
-    """End a case as empty if a fact is negative all over it, and else by intervals."""
-    for k, g in enumerate(case.facts) if not case.is_empty else ():
-        if len(g) == 1 and greatest(g[0][0], case.box) < 0:
-            return _Box(case, INF, st.Identity(ZERO, {}, products=[(ONE, (k,))]))
-    endings = [st.Identity(ZERO), st.Identity(ZERO, cornered=True)]
-    boxes = (_Box(case, apply(case, ending)[0], ending) for ending in endings)
-    return max(boxes, key=lambda box: box.bound)
+def _bounded(case: Case) -> _Node:
+    """End a case as empty if a fact is negative all over it, and else by interval arithmetic."""
+    if not case.is_empty:
+        for k, g in scalars(case.facts).items():
+            if greatest(g, case.box) < 0:
+                return _Node(case, INF, st.Identity(ZERO, {}, products=[(ONE, (k,))]))
+    # The expansion about a corner is the better one on a small box far from the origin.
+    nodes = []
+    for ending in (st.Identity(ZERO), st.Identity(ZERO, cornered=True)):
+        bound, _ = apply(case, ending)
+        nodes.append(_Node(case, bound, ending))
+    return max(nodes, key=lambda node: node.bound)
 
 
-def _split(case: Case) -> st.Split | None:
-    """Halve the widest side; one without a bound is cut at twice its distance from zero."""
-    widths = [high + -low for low, high in case.box]
-    i = max(range(len(widths)), key=widths.__getitem__)
+def _halving(case: Case) -> st.Split | None:
+    """Return the split of the widest side; None for a point, or a box that is too far out."""
+    widths = [high - low for low, high in case.box]
+    i = widths.index(max(widths))
     low, high = case.box[i]
-    if low == high or (widths[i] == INF and (low > FAR or high < -FAR)):
+    is_too_far = widths[i] == INF and (low > FAR or high < -FAR)
+    if low == high or is_too_far:
         return None
-    if widths[i] < INF:
-        return st.Split(i, (low + high) / 2)
-    if low > -INF:
-        return st.Split(i, low + abs(low))
-    return st.Split(i, high - abs(high) - 1 if high < INF else ZERO)
+    return st.Split(i, middle(low, high))
 
 
-def _steps(root: _Box) -> list[st.Inference]:
-    """List the steps in the order in which the judge meets the cases."""
-    steps, waiting = [], [root]
+def middle(low: Extended, high: Extended) -> Rational:
+    """Return where to split a range of integers; a half-line, at twice its distance from zero.
+
+    >>> middle(Rational(3), Rational(8)), middle(Rational(3), INF), middle(-INF, Rational(-3))
+    (11/2, 6, -7)
+    """
+    if isinstance(low, Infinity):
+        if isinstance(high, Infinity):
+            return ZERO
+        return high - abs(high) - 1  # The split is above this value, hence one less.
+    if isinstance(high, Infinity):
+        return low + abs(low)
+    return (low + high) / 2
+
+
+def _inferences(root: _Node) -> list[st.Inference]:
+    """List a tree's inferences depth first, which is how the judge meets the cases."""
+    inferences = []
+    waiting = [root]
     while waiting:
-        box = waiting.pop()
-        steps.append(box.step)
-        waiting += reversed(box.halves)
-    return steps
+        node = waiting.pop()
+        inferences.append(node.inference)
+        waiting += reversed(node.halves)
+    return inferences

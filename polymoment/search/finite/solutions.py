@@ -1,4 +1,8 @@
-"""All the points of a finite set, some of whose variables may be integers."""
+"""All the points of a finite set, some of whose variables may be integers.
+
+The judge solves systems of equations, and knows no integers. So an integer that no equality keeps
+whole is fixed at each of its possible values in turn.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from polymoment.algebra.rationals import Infinity
 from polymoment.clock import check_time
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
@@ -16,9 +21,10 @@ from polymoment.judge.rules import require
 from polymoment.model.presolving import proved_box
 from polymoment.search.finite.vanishing import all_real_points
 
-#: An integer's values are tried one by one at once if there are so few; and if elimination does
-#: not leave fewer, up to the second number, which takes about a minute.
-FEW_VALUES, MOST_VALUES = 100, 20_000
+#: An integer with fewer values than this has them tried one by one without more ado.
+FEW_VALUES = 100
+#: If the equalities do not narrow them down, up to so many are tried, which takes about a minute.
+MOST_VALUES = 20_000
 
 
 def all_points(K: st.Set, places: Sequence[int] | None = None) -> list[Box]:
@@ -32,20 +38,29 @@ def all_points(K: st.Set, places: Sequence[int] | None = None) -> list[Box]:
     box = proved_box(K)
     if any(low > high for low, high in box):
         return []
-    i = min(loose, key=lambda i: box[i][1] + -box[i][0])
-    found = []
-    for value in _values(K, i, box[i]):
+    widths = [high - low for low, high in box]
+    narrowest = min(loose, key=lambda i: widths[i])
+    points = []
+    for value in _values(K, narrowest, box[narrowest]):
         check_time()
-        found += all_points(replace(K, equalities=[*K.equalities, linear(i, 1, -value)]), places)
-    return found
+        fixed = replace(K, equalities=[*K.equalities, linear(narrowest, 1, -value)])
+        points += all_points(fixed, places)
+    return points
 
 
 def _values(K: st.Set, i: int, bounds: Interval) -> Sequence[int]:
-    """List whole numbers among which are all that x_i takes."""
+    """List whole numbers among which are all that x_i takes. May raise ``Invalid``."""
     low, high = bounds
-    if high + -low >= FEW_VALUES:
-        with suppress(Invalid):  # Without integrality, the set may be finite as well.
-            ranges = (whole_part(*box[i]) for box in all_real_points(replace(K, integers=[])))
-            return sorted({k for a, b in ranges for k in range(int(a), int(b) + 1)})
-    require(high + -low < MOST_VALUES, "an integer has too many values to try")
-    return range(int(low), int(high) + 1)
+    if high - low >= FEW_VALUES:
+        with suppress(Invalid):  # The set may be finite even without integrality.
+            real_points = all_real_points(replace(K, integers=[]))
+            return sorted({value for box in real_points for value in _integers_in(box[i])})
+    require(high - low < MOST_VALUES, "an integer has too many values to try")
+    return _integers_in(bounds)
+
+
+def _integers_in(interval: Interval) -> range:
+    """Return the whole numbers in a bounded interval."""
+    first, last = whole_part(*interval)
+    assert not isinstance(first, Infinity) and not isinstance(last, Infinity)
+    return range(int(first), int(last) + 1)

@@ -1,7 +1,8 @@
-"""The bound of an objective that is written as a constant plus squares.
+"""The bound of an objective that the user has written as a constant plus squares.
 
 Least-squares objectives often have valleys that run to infinity. Every Gram matrix is then
-singular, and a solver's dual cannot be rounded to prove any bound.
+singular, and a solver's dual cannot be rounded to prove any bound. But the expression as it was
+typed is already a proof that the constant is a lower bound.
 """
 
 from __future__ import annotations
@@ -14,35 +15,65 @@ from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.bounds import Case, remainder
 from polymoment.judge.statement.stating import poly
 from polymoment.reporting import Step, sense_of
+from polymoment.rewriting.objective import Objective
 from polymoment.search.minimize.state import Search
+from polymoment.search.strategy import Tried
 
 
-def written_squares(search: Search) -> bool:
-    """Offer the squares, if the objective is a constant plus positive multiples of them."""
-    goal, ledger, squares = search.goal, search.ledger, []
-    if ledger.is_decided or not isinstance(goal.written, sympy.Expr):
-        return False
+def written_squares(search: Search) -> Tried:
+    """Offer the objective's own squares as an identity, whose level is the constant."""
+    goal = search.goal
+    ledger = search.ledger
+    if ledger.is_decided:
+        return Tried.NO
+    squares = squares_of(goal)
+    if squares is None:
+        return Tried.NO
+    case = Case.of(ledger.problem.set, ledger.problem.numerator)
+    constant = remainder(case, st.Identity(ZERO, squares=squares)).get((), ZERO)
+    bound = ledger.offer_steps(Chain(case), [st.Identity(constant, squares=squares)])
+    if not ledger.steps:  # The identity is a term-sparse one, so the log shows it as that.
+        step = Step(
+            order=search.options.order,
+            sparsity="term",
+            moments=len(case.p),
+            largest_block=max((len(square.rows) for square in squares), default=0),
+            status="optimal",
+            value=goal.sign * nearest(constant),
+            bound=goal.sign * bound,
+            flatness=None,
+            seconds=0.0,
+            sense=sense_of(goal.sign),
+        )
+        ledger.steps.append(step)
+    return Tried.YES
+
+
+def squares_of(goal: Objective) -> list[st.Squares] | None:
+    """Read each term with variables as a weight times a square; None if one is not of that form."""
+    if not isinstance(goal.written, sympy.Expr):
+        return None
+    squares = []
     for term in sympy.Add.make_args(goal.written):
         factors = sympy.Mul.make_args(term)
+        numbers = [factor for factor in factors if not factor.free_symbols]
         powers = [factor.as_base_exp() for factor in factors if factor.free_symbols]
-        if not all(e.is_Integer and e > 0 and e.is_even for _, e in powers):
-            return False
-        weight = poly(
-            goal.K.core.numeric(goal.sign * sympy.Mul(*(f for f in factors if not f.free_symbols)))
-        )
-        root = poly(goal.K.core.numeric(sympy.Mul(*(base ** (e // 2) for base, e in powers))))
-        if powers and root and weight:
-            if weight[()] < 0:
-                return False
-            gram = st.Gram([weight[()]], [list(root.values())])
-            squares.append(st.Squares((), [(0, m) for m in root], gram))
-    case = Case.of(ledger.problem.set, ledger.problem.numerator)
-    level = remainder(case, st.Identity(ZERO, squares=squares)).get((), ZERO)
-    bound = goal.sign * ledger.offer_steps(Chain(case), [st.Identity(level, squares=squares)])
-    if not ledger.steps:
-        size = max((len(each.rows) for each in squares), default=0)
-        order, value = search.options.order, goal.sign * nearest(level)
-        shape = order, "term", len(case.p), size
-        step = Step(*shape, "optimal", value, bound, None, 0.0, sense=sense_of(goal.sign))
-        ledger.steps.append(step)
-    return True
+        if not all(_is_positive_and_even(exponent) for _, exponent in powers):
+            return None
+        if not powers:
+            continue
+        halves = (base ** (exponent // 2) for base, exponent in powers)
+        root = poly(goal.K.core.numeric(sympy.Mul(*halves)))
+        weight = poly(goal.K.core.numeric(goal.sign * sympy.Mul(*numbers))).get((), ZERO)
+        if not root or not weight:
+            continue
+        if weight < 0:
+            return None
+        rows = [(0, monomial) for monomial in root]
+        squares.append(st.Squares((), rows, st.Gram([weight], [list(root.values())])))
+    return squares
+
+
+def _is_positive_and_even(exponent: sympy.Expr) -> bool:
+    """Tell whether an exponent is one of 2, 4, 6, ..."""
+    return bool(exponent.is_Integer and exponent > 0 and exponent.is_even)

@@ -1,1 +1,11 @@
-"""The ledgers of moment problems, and their strategies."""
+"""The searches for measures, and for bounds on their integrals.
+
+Each question has a ledger, which also defines the stages of its hierarchy:
+
+- optimum.py: the best measures of a generalised moment problem;
+- existence.py: whether given moments have a measure;
+- nearness.py: the measure whose moments are nearest to given ones;
+- bounding.py: a bound for a problem with equations between measures.
+
+The first three share ledger.py and the strategies in strategies.py.
+"""

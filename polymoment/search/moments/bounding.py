@@ -1,12 +1,13 @@
-"""The ledger of a problem with equations between measures: a proved bound for each order.
+"""The search for a bound on a problem with equations between measures.
 
-Finitely many atoms that pass the tests of one order need not pass the others, so none are sought.
+Such an equation, Liouville's for example, holds for every test polynomial. A relaxation tests it up
+to the degree that its order allows, so each order proves a bound. Finitely many atoms that pass the
+tests of one order need not pass those of the next, so none are sought, and the gap is never closed.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 
 from polymoment import clock
 from polymoment.algebra.rationals import INF
@@ -17,63 +18,82 @@ from polymoment.judge.polynomials import statements as st
 from polymoment.relaxations.claims import MomentClaim
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.modelling import Model
-from polymoment.search.ledger import EXTRA_ORDERS, Ledger, Strategy, allowed_gap
-from polymoment.search.moments.optimum import CONCESSIONS
+from polymoment.search.hierarchy import Attempt, Hierarchy, climb, solve_level
+from polymoment.search.ledger import EXTRA_ORDERS, Ledger, allowed_gap
+from polymoment.search.moments.ledger import CLOSE_CONCESSION, WIDE_CONCESSION
 from polymoment.search.precision import with_more_digits
+from polymoment.search.strategy import Strategy, Tried
 from polymoment.settings import Settings
 
 #: The share of the time left that a solver may take; the rest is for proving its bound.
 SOLVING_SHARE = 0.8
 
 
-class Bounds(Ledger):
+class Bounds(Ledger, Hierarchy[int, Solved]):
     """Keeps the best bound of any order, with the relaxation that gave it."""
 
     def __init__(
         self, model: Model, settings: Settings, options: Options, tol: float, rule: RankRule | None
     ) -> None:
         super().__init__(st.Proof(model.problem), settings)
-        self.model, self.options, self.tol, self.rule = model, options, tol, rule
-        self.claim, self.frames = MomentClaim.of(model.problem), model.frames()
+        self.model = model
+        self.options = options
+        self.tol = tol
+        self.rule = rule
+        self.claim = MomentClaim.of(model.problem)
+        self.frames = model.frames()
 
     @property
     def is_settled(self) -> bool:
         """Whether the problem is infeasible."""
         return self.proof.lower == INF
 
+    def solve(self, level: int) -> Solved:
+        """Test the equations at one order, and solve that relaxation."""
+        options = replace(self.options, order=level)
+        # A plan refuses what is too large, before the tests of the equations are multiplied out.
+        plan(self.model.program, replace(options, reduce=False))
+        model = self.model.at(level)
+        regions = model.program.regions
+        # The product of a variable's two bounds also bounds its moments of the top degree.
+        program = replace(model.program, regions=tuple(K.with_intervals() for K in regions))
+        facts = [K.intervals() for K in regions]
+        built = assemble(program.in_frames(self.frames), options)
+        with clock.budget(SOLVING_SHARE * clock.remaining()):
+            return Solved.of(model, self.frames, built, self.settings, facts)
 
-def solve_order(ledger: Bounds, order: int) -> None:
-    """Test the equations at one order, and prove its bound."""
-    settings = ledger.settings
-    clock.check_deadline()
-    options = replace(ledger.options, order=order)
-    plan(ledger.model.program, replace(options, reduce=False))  # Refuses what is too large.
-    model = ledger.model.at(order)
-    regions = model.program.regions
-    program = replace(model.program, regions=tuple(K.with_intervals() for K in regions))
-    built, facts = (
-        assemble(program.in_frames(ledger.frames), options),
-        [K.intervals() for K in regions],
-    )
-    with clock.budget(SOLVING_SHARE * clock.remaining()):
-        solved = Solved.of(model, ledger.frames, built, settings, facts)
-    gap = allowed_gap(ledger.tol, solved.value, 0.0)
-    # Where a residual is allowed, an identity without one is worth its cost only as a rescue.
-    parts = CONCESSIONS[-1:] if ledger.claim.is_bounded else CONCESSIONS
-    targets = [solved.value - part * gap for part in parts]
-    claim = replace(ledger.claim, problem=model.problem)
-    bound = ledger.offer_relaxation(solved, claim, targets, solved.value - gap)
-    ledger.steps.append(solved.step(bound, ledger.rule))
+    def offer_atoms(self, solution: Solved) -> None:
+        """Do nothing, since no atoms could be shown to satisfy the equations."""
+
+    def offer_dual(self, solution: Solved) -> float:
+        """Prove a bound on the problem with the equations as this order has tested them."""
+        value = solution.value
+        gap = allowed_gap(self.tol, value, size=0.0)
+        targets = [value - WIDE_CONCESSION * gap]
+        # On a box the dual may keep a residual, so an exact identity is only needed as a rescue.
+        if not self.claim.is_bounded:
+            targets.insert(0, value - CLOSE_CONCESSION * gap)
+        claim = replace(self.claim, problem=solution.model.problem)
+        return self.offer_relaxation(solution, claim, targets, value - gap)
+
+    def record(self, attempt: Attempt[int, Solved]) -> None:
+        """Log an attempt as a step."""
+        self.steps.append(attempt.solution.step(attempt.bound, self.rule))
 
 
-def hierarchy(ledger: Bounds) -> None:
+def all_orders(ledger: Bounds) -> Tried:
     """Raise the order, and with it the degree of the test polynomials."""
-    for order in ledger.settings.orders(ledger.options.order, EXTRA_ORDERS):
-        if not ledger.is_settled:
-            solve_order(ledger, order)
+    climb(ledger, ledger.settings.orders(ledger.options.order, EXTRA_ORDERS))
+    return Tried.YES
 
 
-STRATEGIES = (
-    Strategy("the moment hierarchy", hierarchy),
-    Strategy("more digits", lambda ledger: with_more_digits(ledger, partial(solve_order, ledger))),
+def more_digits(ledger: Bounds) -> Tried:
+    """Solve the small relaxations whose values were not proved again, in multiple precision."""
+    return with_more_digits(ledger, lambda order: solve_level(ledger, order))
+
+
+#: The schedule of a problem with equations between measures.
+STRATEGIES: tuple[Strategy[Bounds], ...] = (
+    Strategy("the moment hierarchy", all_orders),
+    Strategy("more digits", more_digits),
 )

@@ -1,49 +1,77 @@
-"""Make a case quadratic, with a new variable for each product that its higher terms share."""
+"""Make a case quadratic, with a new variable for each product that its higher terms share.
+
+With w = x y, the terms x y z and x^2 y^2 become w z and w^2. Each new variable loosens the linear
+relaxation a little, so the pairs are chosen greedily to serve as many terms as they can.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from itertools import combinations
 
+from polymoment.algebra.inequalities import scalars
+from polymoment.algebra.monomials import Monomial, is_exact
 from polymoment.certify.narrowing import Chain
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Word
+from polymoment.judge.polynomials.arithmetic import Poly
 from polymoment.judge.polynomials.bounds import Case
 
-#: With more terms above degree 2, the linear programs are too large and too weak to be of use.
-MAX_TERMS = 3000
+#: Two variables that are multiplied, the lower number first.
+Pair = tuple[int, int]
 
 
-def long_words(case: Case) -> set[Word]:
-    """List the monomials above degree 2, but for those of an equality of a variable's values."""
-    polynomials = [case.p, *(g[0][0] for g in case.facts if len(g) == 1)]
-    letters = ({i for m in p for i in m} for p in polynomials)
-    wanted = (
-        p
-        for p, own in zip(polynomials, letters)
-        if p is case.p or len(own) > 1 or not own <= case.values.keys()
-    )
-    return {m for p in wanted for m in p if len(m) > 2 and m[0] >= 0}
-
-
-def lift(chain: Chain) -> list[tuple[int, int]]:
-    """Lift until no long monomial is left, and return the pair of each new variable."""
-    lifted: list[tuple[int, int]] = []
-    while words := long_words(chain.case):  # Each round shortens every one of them.
-        holders: dict[tuple[int, int], set[Word]] = {}
-        for word in words:
-            for pair in set(combinations(word, 2)):
-                holders.setdefault(pair, set()).add(word)
-        counts, pairs = Counter({pair: len(own) for pair, own in holders.items()}), []
-        while words:
-            check_time()
-            # Among equally common pairs, a square has the tighter relaxation.
-            pairs.append(best := max(counts, key=lambda pair: (counts[pair], pair[0] == pair[1])))
-            for word in holders[best] & words:
-                counts.subtract(set(combinations(word, 2)))
-            words = words - holders[best]
+def make_quadratic(chain: Chain) -> list[Pair]:
+    """Add variables to a chain until no high term is left, and return the pair of each."""
+    added: list[Pair] = []
+    while monomials := high_monomials(chain.case):
+        pairs = covering_pairs(monomials)  # These lower the degree of every one of them.
         if not chain.add(st.Lift(pairs)):
             break
-        lifted += pairs
-    return lifted
+        added += pairs
+    return added
+
+
+def high_monomials(case: Case) -> set[Monomial]:
+    """Collect the monomials above degree 2 that the relaxation has to express."""
+    facts = [g for g in scalars(case.facts).values() if not _only_restricts_values(g, case)]
+    return {m for p in [case.p, *facts] for m in p if len(m) > 2 and is_exact(m)}
+
+
+def _only_restricts_values(g: Poly, case: Case) -> bool:
+    """Tell whether a fact is in one variable whose values are known, as x^3 - x = 0 is."""
+    letters = {i for monomial in g for i in monomial}
+    return len(letters) <= 1 and letters <= case.values.keys()
+
+
+def covering_pairs(monomials: set[Monomial]) -> list[Pair]:
+    """Choose pairs of variables so that each monomial holds one, the most common pair first.
+
+    >>> covering_pairs({(0, 1, 2), (1, 2, 3), (4, 4, 5)})
+    [(1, 2), (4, 4)]
+    """
+    holders: dict[Pair, set[Monomial]] = {}
+    for monomial in monomials:
+        for pair in _pairs_in(monomial):
+            holders.setdefault(pair, set()).add(monomial)
+    counts = Counter({pair: len(own) for pair, own in holders.items()})
+
+    def merit(pair: Pair) -> tuple[int, bool]:
+        is_square = pair[0] == pair[1]  # Among equally common pairs, it has the tighter relaxation.
+        return counts[pair], is_square
+
+    chosen = []
+    uncovered = monomials
+    while uncovered:
+        check_time()
+        best = max(counts, key=merit)
+        chosen.append(best)
+        for monomial in holders[best] & uncovered:
+            counts.subtract(_pairs_in(monomial))
+        uncovered = uncovered - holders[best]
+    return chosen
+
+
+def _pairs_in(monomial: Monomial) -> set[Pair]:
+    """Return the products of two variables that divide a monomial."""
+    return set(combinations(monomial, 2))

@@ -73,18 +73,18 @@ def test_written_squares_bound_a_valley_to_infinity():
 
 def test_critical_points_list_minimizers_that_a_solver_cannot_tell_apart():
     f, K = ((x - 1) * (x - Rational(1001, 1000))) ** 2, pm.SemialgebraicSet([x])
-    assert after(f, K, strategies.critical_points).all_minimizers.tolist() == [[1], [1.001]]
+    assert after(f, K, strategies.few_critical_points).all_minimizers.tolist() == [[1], [1.001]]
 
 
 def test_critical_points_prove_a_set_empty_that_has_points_arbitrarily_near():
     K = pm.SemialgebraicSet([x, y], [Eq(x * y, 1), x**2 <= 0])
-    assert after(y, K, strategies.critical_points).lower == np.inf
+    assert after(y, K, strategies.few_critical_points).lower == np.inf
 
 
 def test_critical_points_find_a_thin_set_in_a_wide_box():
     thin = x**2 * (x * y - 1) ** 2 + (y - 1) ** 2 <= Rational(1, 4)
     K = pm.SemialgebraicSet([x, y], [thin, x >= 0, x <= 10**4, y >= 0, y <= 2])
-    assert after(-x, K, strategies.critical_points).lower == pytest.approx(-2.056691, abs=1e-5)
+    assert after(-x, K, strategies.few_critical_points).lower == pytest.approx(-2.056691, abs=1e-5)
 
 
 def test_ipopt_finds_a_point_of_a_long_chain_of_equalities():

@@ -1,0 +1,51 @@
+"""The first feasible points, by local descents from a few starts.
+
+A point gives the upper bound, tells relaxations which lower bound to aim at, and lets the
+objective's cut and the tree discard most of the set. The methods themselves are in local/.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from polymoment import clock
+from polymoment.local.descent import DENSE_VARIABLES
+from polymoment.local.incumbents import SAMPLES
+from polymoment.search.minimize.state import Search
+from polymoment.search.strategy import Tried
+
+#: Each coordinate of the first start, in the frame. Equal coordinates suit networks and chains of
+#: like variables, and zero is too often a stationary point.
+EVEN_START = 0.7
+#: The descents stop after about this much work, in seconds, once they have a point.
+LOCAL_SECONDS = 0.02
+#: In more variables than this, Ipopt takes turns with SLSQP for as long as there is no point.
+IPOPT_VARIABLES = 6
+#: It has one turn in so many, since it costs more to set up.
+IPOPT_PERIOD = 3
+
+
+def local_search(search: Search) -> Tried:
+    """Descend from a few starts, and on an unbounded set also from where the objective turns."""
+    points = search.points
+    rng = search.ledger.rng
+    n = search.region.n
+    even = np.full(n, EVEN_START)
+    scattered = rng.uniform(-1, 1, (SAMPLES, n))
+    may_use_ipopt = n > IPOPT_VARIABLES
+
+    clock.check_deadline()
+    points.add(even)
+    if may_use_ipopt and not points.found:
+        clock.check_deadline()
+        points.add(even, sparse=True)
+    for count, start in enumerate(scattered, start=1):
+        clock.check_deadline()
+        if points.found and (points.work > LOCAL_SECONDS or n > DENSE_VARIABLES):
+            break
+        is_ipopts_turn = may_use_ipopt and count % IPOPT_PERIOD == 0
+        points.add(start, sparse=is_ipopts_turn and not points.found)
+
+    if n <= DENSE_VARIABLES and not search.ledger.chain.is_bounded:
+        points.add_all(points.far_starts(rng))
+    return Tried.YES
