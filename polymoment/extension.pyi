@@ -30,11 +30,12 @@ from .judge.formats import sealed
 from .notebook import table_html
 from .outward import between, lower_text, upper_text
 from .plots import plot_axes
-from .search.hierarchy import Hierarchy, climb
+from .search.hierarchy import Attempt, Hierarchy, climb
 from .settings import limited, require_integer
 from .solvers.threads import single_thread
 
 __all__ = [
+    "Attempt",
     "BaseCertificate",
     "BatchCommand",
     "BatchItem",

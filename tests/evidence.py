@@ -28,9 +28,16 @@ def exact(value):
     return value if value is None or isinstance(value, float | fmpq) else fmpq(value)
 
 
-def claim(name, A, *terms, witness=None, tolerance=0, bounds=(), direction=()):
+def claim(name, A, *terms, witness=None, tolerance=0, bounds=(), direction=(), kernels=()):
     return MatrixProof(
-        name, exact(A), terms, witness, exact(tolerance), exact(bounds), exact(direction)
+        name,
+        exact(A),
+        terms,
+        witness,
+        exact(tolerance),
+        exact(bounds),
+        exact(direction),
+        exact(kernels),
     )
 
 

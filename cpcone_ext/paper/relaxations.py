@@ -1,12 +1,19 @@
-"""Section 4: the relaxations (P2^k) and (P3^k), each a generalised moment problem."""
+"""Section 4: the relaxations (P2^k) and (P3^k), each a generalised moment problem.
+
+(P2) asks for the largest lambda such that a - lambda c are the second moments z of a measure on K.
+(P3) is the same problem without the unknown lambda. A vector z lies on that line exactly if
+<p_i, z> = p_i'a for a basis p_i of the complement of c, and then lambda = p_0'a - <p_0, z>. The
+relaxation of order k asks only that z extend to moments y of degree 2k whose moment matrix and
+localizing matrices are semidefinite. That cone is the paper's Gamma_k(h, g).
+"""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
+from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import sympy
@@ -15,28 +22,27 @@ import polymoment as pm
 from cpcone_ext.matrices.direction import direction_matrix
 from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.paper import formulation as section3
-from cpcone_ext.paper.formulation import Vector
-from polymoment.algebra import rationals
-from polymoment.algebra.arrays import Floats
-from polymoment.clock import in_time
-from polymoment.judge.orthant.statements import Part
-from polymoment.orthant.matrix import SymmetricMatrix
-from polymoment.orthant.witnesses import identities as rounding
-from polymoment.orthant.witnesses.witness import Witness
+from cpcone_ext.paper.display import Display
+from cpcone_ext.paper.formulation import Sparse, dot
+from polymoment.extension import Floats, clock, orthant, rationals
+
+if TYPE_CHECKING:
+    import picos
 
 #: Stating a relaxation takes time in proportion to n^4; past this order none could be solved.
 MAX_MATRIX_ORDER = 120
-#: A display lists every row of its matrices, and a full one writes every entry. These many of
-#: each take some seconds.
-MAX_LISTED, MAX_SHOWN = 1_000_000, 200_000
+#: A display lists every row of its matrices. This many take some seconds.
+MAX_LISTED = 1_000_000
+#: A full display writes every entry, of which this many take as long.
+MAX_SHOWN = 200_000
 
 
 def relaxation(
-    A: Any,
+    A: object,
     order: int = 2,
-    direction: Any = None,
+    direction: object = None,
     formulation: str = "P3",
-    basis: Any = None,
+    basis: object = None,
     *,
     memory_limit: float = pm.Settings.memory_limit,
 ) -> Relaxation:
@@ -80,74 +86,95 @@ class Relaxation:
 
     def __init__(
         self,
-        A: SymmetricMatrix,
-        C: SymmetricMatrix,
+        A: orthant.SymmetricMatrix,
+        C: orthant.SymmetricMatrix,
         order: int,
         formulation: str,
-        basis: Any,
+        basis: object,
         memory_limit: float,
     ) -> None:
-        self.n, self.order, self.formulation = len(A), order, formulation
         if len(A) > MAX_MATRIX_ORDER:
             raise pm.TooLargeError(
                 f"the hierarchy takes matrices up to order {MAX_MATRIX_ORDER}, not {len(A)}; "
                 "use method='auto'"
             )
-        self._a, self._c = a, c = _numbers(A), _numbers(C)
-        self._exponents = section3.index_set(len(A))
-        self._measure = y = pm.Measure(section3.nonnegative_sphere(len(A)))
-        self._p_0 = section3.leading_vector(c)
-        if formulation == "P3":
-            self._p = (
-                section3.complement_basis(c) if basis is None else section3.checked_basis(basis, c)
-            )
-            equalities = [_equal(y(self._polynomial(p)), _dot(p, a)) for p in in_time(self._p)]
-            problem = pm.MomentProblem(
-                minimize=y(self._polynomial(self._p_0)), subject_to=equalities
-            )
+        self.n = len(A)
+        self.order = order
+        self.formulation = formulation
+        self._a = _identifying_vector(A)
+        self._c = _identifying_vector(C)
+        self._exponents = section3.index_set(self.n)
+        self._p_0 = section3.leading_vector(self._c)
+        # The vectors that give the equalities. For (P2) they are the unit vectors.
+        if formulation == "P2":
+            self._p = [{k: rationals.ONE} for k in range(len(self._a))]
+        elif basis is None:
+            self._p = section3.complement_basis(self._c)
         else:
-            self._p, margin = [{k: Fraction(1)} for k in range(len(a))], sympy.Symbol("lambda")
-            sides = (y(alpha) + sympy.Rational(v) * margin for alpha, v in zip(self._exponents, c))
-            equalities = list(map(_equal, sides, a))
-            problem = pm.MomentProblem(maximize=margin, subject_to=equalities, scalars=[margin])
+            self._p = section3.checked_basis(basis, self._c)
+        y = pm.Measure(section3.nonnegative_sphere(self.n))
+        problem = self._problem_p2(y) if formulation == "P2" else self._problem_p3(y)
         self.moment_relaxation = problem.relaxation(order, rescale=False, memory_limit=memory_limit)
 
-    def _polynomial(self, p: Vector) -> dict[tuple[int, ...], Fraction]:
-        return {self._exponents[k]: v for k, v in p.items()}
+    def _problem_p2(self, y: pm.Measure) -> pm.MomentProblem:
+        """Maximise lambda subject to y_alpha + lambda c_alpha = a_alpha on the index set."""
+        margin = sympy.Symbol("lambda")
+        equalities = [
+            _equal(y(alpha) + _exactly(c) * margin, a)
+            for alpha, a, c in zip(self._exponents, self._a, self._c)
+        ]
+        return pm.MomentProblem(maximize=margin, subject_to=equalities, scalars=[margin])
 
-    def _column(self, p: Vector) -> Any:
-        return sympy.Matrix([p.get(k, 0) for k in range(len(self._a))])
+    def _problem_p3(self, y: pm.Measure) -> pm.MomentProblem:
+        """Minimise <p_0, z> subject to <p_i, z> = p_i'a."""
+        equalities = [
+            _equal(y(self._polynomial(p)), dot(p, self._a)) for p in clock.in_time(self._p)
+        ]
+        return pm.MomentProblem(minimize=y(self._polynomial(self._p_0)), subject_to=equalities)
+
+    def _polynomial(self, p: Sparse) -> dict[tuple[int, ...], rationals.Rational]:
+        """Return the quadratic form whose integral is <p, z>, as coefficients by exponents."""
+        return {self._exponents[k]: entry for k, entry in p.items()}
+
+    def _column(self, p: Sparse) -> sympy.Matrix:
+        entries = (p.get(k, rationals.ZERO) for k in range(len(self._a)))
+        return sympy.Matrix(list(map(_exactly, entries)))
 
     def margin_at(self, value: float) -> float:
         """Turn the objective's value into lambda: for (P3^k), that is p_0'a - <p_0, z>."""
-        return value if self.formulation == "P2" else float(_dot(self._p_0, self._a)) - value
+        if self.formulation == "P2":
+            return value
+        return float(dot(self._p_0, self._a)) - value
 
     def dual_form(self, multipliers: Floats, ray: bool) -> Floats:
         """Return the matrix X of (D1) for the equalities' multipliers; a ray leaves out p_0."""
-        coefficients, upper = np.zeros(len(self._a)), np.zeros((self.n, self.n))
-        has_p_0 = self.formulation == "P3" and not ray
-        for weight, p in [(has_p_0, self._p_0), *zip(-multipliers, self._p)]:
-            coefficients[list(p)] += weight * np.array(list(p.values()), dtype=float)
+        terms = list(zip(-multipliers, self._p))
+        if self.formulation == "P3" and not ray:
+            terms.insert(0, (1.0, self._p_0))
+        coefficients = np.zeros(len(self._a))
+        for weight, p in terms:
+            coefficients[list(p)] += weight * rationals.floats(list(p.values()))
+        upper = np.zeros((self.n, self.n))
         upper[np.triu_indices(self.n)] = coefficients
         return (upper + upper.T) / 2
 
     @property
-    def a(self) -> Any:
+    def a(self) -> sympy.Matrix:
         """The identifying vector of A, as a sympy column."""
-        return sympy.Matrix(self._a)
+        return self._column(dict(enumerate(self._a)))
 
     @property
-    def c(self) -> Any:
+    def c(self) -> sympy.Matrix:
         """The identifying vector of the direction."""
-        return sympy.Matrix(self._c)
+        return self._column(dict(enumerate(self._c)))
 
     @property
-    def p0(self) -> Any:
+    def p0(self) -> sympy.Matrix:
         """The vector c / c'c."""
         return self._column(self._p_0)
 
     @property
-    def basis(self) -> list[Any]:
+    def basis(self) -> list[sympy.Matrix]:
         """The columns p_1, p_2, ...; empty for (P2^k)."""
         return list(map(self._column, self._p)) if self.formulation == "P3" else []
 
@@ -156,13 +183,13 @@ class Relaxation:
         """The size of what the solver receives."""
         return self.moment_relaxation.size
 
-    def to_picos(self) -> Any:
+    def to_picos(self) -> picos.Problem:
         """Return the reduced problem as a ``picos.Problem``."""
         return self.moment_relaxation.to_picos()
 
     def to_sdpa(self) -> str:
         """Return it in the sparse SDPA format, after a comment that says how to get lambda."""
-        offset = 0.0 if self.formulation == "P2" else self.margin_at(0.0)
+        offset = self.margin_at(0.0)
         return (
             f"* lambda is {offset!r} minus the optimal value.\n{self.moment_relaxation.to_sdpa()}"
         )
@@ -178,29 +205,31 @@ class Relaxation:
         found = self.moment_relaxation.solve(solver=solver, time_limit=time_limit, seed=seed)
         return Solution(self, found)
 
-    def _require_showable(self, full: bool) -> None:
+    def _display(self, full: bool) -> Display:
+        """Return the problem to print, unless its matrices are too large for that."""
         rows = math.comb(self.n + self.order, self.n)
-        if (self.n + 1) * (rows**2 if full else rows) > (MAX_SHOWN if full else MAX_LISTED):
+        matrices = self.n + 1
+        if full:
+            is_too_large = matrices * rows**2 > MAX_SHOWN
+        else:
+            is_too_large = matrices * rows > MAX_LISTED
+        if is_too_large:
+            how = "show in full" if full else "show"
             raise pm.TooLargeError(
                 f"the relaxation of order {self.order} has a moment matrix of size {rows:,}, which "
-                f"is too large to show{' in full' * full}. Lower the order"
+                f"is too large to {how}. Lower the order"
             )
+        basis = self._p if self.formulation == "P3" else None
+        return Display(self.order, self._a, self._c, basis)
 
     def text(self, full: bool = False) -> str:
         """Write the problem, its p_i and its matrices, abridged unless ``full``."""
-        from cpcone_ext.paper.display import text
-
-        self._require_showable(full)
-        return text(self.formulation, self.order, self._a, self._c, self._p, full) + (
-            f"\n\n{self.moment_relaxation.text(full)}"
-        )
+        head = self._display(full).text(full)
+        return f"{head}\n\n{self.moment_relaxation.text(full)}"
 
     def latex(self, full: bool = False) -> str:
         """Write the same in LaTeX, for math mode."""
-        from cpcone_ext.paper.display import latex
-
-        self._require_showable(full)
-        head = latex(self.formulation, self.order, self._a, self._c, self._p, full)
+        head = self._display(full).latex(full)
         body = self.moment_relaxation.latex(full)
         return rf"\begin{{array}}{{l}} {head} \\[2ex] {body} \end{{array}}"
 
@@ -235,8 +264,9 @@ class Solution:
     @property
     def margin(self) -> float:
         """The solver's lambda^{*,k} in A's units; -inf if infeasible, NaN if it failed."""
-        value = self._relaxation.margin_at(self.moment_solution.value)
-        return -math.inf if self.status == "infeasible" else value
+        if self.status == "infeasible":
+            return -math.inf
+        return self._relaxation.margin_at(self.moment_solution.value)
 
     @property
     def flatness(self) -> pm.Flatness | None:
@@ -247,47 +277,37 @@ class Solution:
     def witness(self) -> Floats | None:
         """The dual as a matrix X of (D1), proved copositive; <C, X> is 1 or, for a ray, 0."""
         ones = np.ones(self._relaxation.n)
-        found = dual_witness(self._relaxation, self.moment_solution, ones)
-        return None if found is None else found[0].matrix(ones) * found[1]
+        found = dual_witness(self._relaxation, self, ones)
+        if found is None:
+            return None
+        return found.witness.matrix(ones) * found.size
 
     def __repr__(self) -> str:
         return f"Solution(status='{self.status}', margin={self.margin:.10g})"
 
 
 def dual_witness(
-    relaxation: Relaxation, solution: pm.Solution, scale: Floats
-) -> tuple[Witness, float] | None:
-    """Return the exact witness, for variables scaled as given, and the size divided out of it."""
-    if (dual := solution.dual) is None:
+    relaxation: Relaxation, solution: Solution, scale: Floats
+) -> orthant.DualWitness | None:
+    """Prove the solver's dual copositive, as a witness in the variables ``scale`` times x."""
+    dual = solution.moment_solution.dual
+    if dual is None:
         return None
     X = relaxation.dual_form(dual.multipliers, ray=solution.status == "infeasible")
-    size = np.abs(2 * X - np.diag(X.diagonal())).max()
-    if not 0 < size < math.inf:
-        return None
-    squares = []
-    for term in dual.squares():
-        times = (term.constraint - 1,) if term.constraint else ()
-        basis = list(map(rounding.word, term.exponents))
-        squares += rounding.rounded_squares(times, basis, term.factor / math.sqrt(size))
-    sphere = {
-        rounding.word(e): v / size for t in dual.equalities() for e, v in t.coefficients.items()
-    }
-    # The identity is  x'Xx - constant = squares + sphere (x'x - 1), with a constant of zero.
-    exact = rationals.vector(rationals.shortened(np.array([*sphere.values()]), rounding.GRID))
-    part = Part(range(len(X)), 0, squares, dict(zip(sphere, exact)))
-    return rounding.on_sphere(scale, X / size, part), size
+    return orthant.witness_from_dual(X, dual, scale)
 
 
-def _numbers(matrix: SymmetricMatrix) -> list[Fraction]:
-    """The identifying vector, with floats as the decimals that they print as."""
+def _identifying_vector(matrix: orthant.SymmetricMatrix) -> list[rationals.Rational]:
+    """Return the identifying vector, with floats as the decimals that they print as."""
     if matrix.kind != "float":
-        return section3.identifying_vector(matrix)
-    return [Fraction(repr(v)) for v in matrix.values[np.triu_indices(len(matrix))].tolist()]
+        return rationals.vector(section3.identifying_vector(matrix))
+    upper = matrix.values[np.triu_indices(len(matrix))]
+    return rationals.vector(Decimal(repr(entry)) for entry in upper.tolist())
 
 
-def _dot(p: Vector, a: list[Fraction]) -> Fraction:
-    return sum((v * a[k] for k, v in p.items()), Fraction(0))
+def _exactly(value: rationals.Rational) -> sympy.Rational:
+    return sympy.Rational(int(value.numerator), int(value.denominator))
 
 
-def _equal(left: Any, right: Fraction) -> Any:
-    return sympy.Eq(left, sympy.Rational(right), evaluate=False)
+def _equal(left: sympy.Expr, right: rationals.Rational) -> sympy.Eq:
+    return sympy.Eq(left, _exactly(right), evaluate=False)

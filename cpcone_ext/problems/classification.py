@@ -4,36 +4,33 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 import polymoment as pm
 from cpcone_ext.matrices.direction import direction_matrix
 from cpcone_ext.matrices.matrix import as_matrix
-from cpcone_ext.problems import options
-from cpcone_ext.problems.conclusion import conclude
+from cpcone_ext.problems import options, reasons
 from cpcone_ext.problems.options import MEMORY_LIMIT, TIME_LIMIT
-from cpcone_ext.problems.results import Classification
-from polymoment import clock
-from polymoment.algebra.arrays import Floats
-from polymoment.extension import limited
-from polymoment.orthant.arguments import pursue
-from polymoment.orthant.factors.positive import duer_still
-from polymoment.orthant.ledger import Inquiry
-from polymoment.orthant.matrix import TOLERANCE, SymmetricMatrix, default_tolerance
-from polymoment.orthant.scaling import Scaled
+from cpcone_ext.problems.results import (
+    Classification,
+    certificate_of,
+)
+from polymoment.extension import Floats, clock, limited, orthant
 
-METHODS, FORMS = ("auto", "moment"), ("standard", "dickinson", "dur-still")
+METHODS = ("auto", "moment")
+FORMS = ("standard", "dickinson", "dur-still")
+#: A direction is given at least so many seconds, if the call has them, to show what it is.
+DIRECTION_SECONDS = 1.0
 
 
 def classify(
-    A: Any,
+    A: object,
     method: str = "auto",
     *,
     tol: float | None = None,
     form: str = "standard",
-    direction: Any = None,
+    direction: object = None,
     solver: str | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
@@ -68,79 +65,109 @@ def classify(
     """
     settings = pm.Settings(solver, max_order, time_limit, seed, memory_limit)
     options.choice("form", form, FORMS)
-    if options.choice("method", method, METHODS) == "auto" and direction is not None:
+    options.choice("method", method, METHODS)
+    if method == "auto" and direction is not None:
         raise pm.InputError("a direction needs method='moment'; margin() takes one too")
     with limited(settings), suppress(TimeoutError):
-        return _classified(open_inquiry(as_matrix(A), tol, settings), method, form, direction)
+        ledger = _empty_ledger(as_matrix(A), tol, seed)
+        with options.threads(len(ledger.values)):
+            if method == "moment":
+                return _by_the_paper(ledger, form, direction, settings)
+            orthant.pursue(ledger, options.strategies(settings))
+            return _classification(ledger, orthant.Location.of(ledger), form, settings)
+    tol = options.tolerance(tol, orthant.TOLERANCE)
+    return Classification(reason=reasons.time_is_up(settings), tol=tol)
+
+
+def _empty_ledger(
+    matrix: orthant.SymmetricMatrix, tol: float | None, seed: int
+) -> orthant.MatrixLedger:
+    tol = options.tolerance(tol, orthant.default_tolerance(matrix.rounding))
+    return orthant.MatrixLedger.of(matrix, tol, seed)
+
+
+def _classification(
+    ledger: orthant.MatrixLedger, location: orthant.Location, form: str, settings: pm.Settings
+) -> Classification:
+    """Say in the words of the cone where the second moments lie."""
+    if form == "dur-still":
+        location = location.with_positive_columns(ledger)
+    if location.finding is None:
+        certificate = None
+        reason = reasons.for_no_verdict(ledger, settings)
+    else:
+        certificate = certificate_of(location.finding)
+        reason = reasons.for_verdict(ledger, location.finding)
     return Classification(
-        reason=options.time_is_up(settings), tol=options.tolerance(tol, TOLERANCE)
+        verdict=location.verdict,
+        is_cp=location.has_measure,
+        factor=location.factor,
+        residual=location.residual,
+        witness=location.witness,
+        exact=certificate is not None and certificate.is_exact,
+        certificate=certificate,
+        argument=reasons.argument(ledger),
+        reason=reason,
+        lower=location.lower,
+        upper=location.upper,
+        tol=ledger.tol,
+        steps=tuple(ledger.steps),
+        labels=ledger.scaled.matrix.labels,
     )
 
 
-def _classified(inquiry: Inquiry, method: str, form: str, direction: Any) -> Classification:
-    with options.threads(len(inquiry.values)):
-        if method == "auto":
-            pursue(inquiry)
-            result = conclude(inquiry)
-        else:
-            result = _by_moments(inquiry, form == "dickinson", direction)
-        if form == "dur-still" and inquiry.inner:
-            B = duer_still(inquiry.values, inquiry.inner, inquiry.upper, inquiry.rng)
-            result = with_factor(result, inquiry.scaled, B)
-    return result
+def locate_direction(C: orthant.SymmetricMatrix, settings: pm.Settings) -> orthant.Location:
+    """Place a direction that the user gave in the cone, in half of the time."""
+    ledger = _empty_ledger(C, None, settings.seed)
+    with clock.budget(max(clock.remaining() / 2, DIRECTION_SECONDS)):
+        orthant.pursue(ledger, options.strategies(settings))
+        location = orthant.Location.of(ledger)
+    if location.has_measure is None:
+        clock.check_deadline()  # Running out of time is no fault of the direction.
+    return location
 
 
-def open_inquiry(matrix: SymmetricMatrix, tol: float | None, settings: pm.Settings) -> Inquiry:
-    """Start an inquiry with no evidence."""
-    tol = options.tolerance(tol, default_tolerance(matrix.rounding))
-    return Inquiry(Scaled.of(matrix), tol, settings)
+def _by_the_paper(
+    ledger: orthant.MatrixLedger, form: str, direction: object, settings: pm.Settings
+) -> Classification:
+    """Run Algorithm 4.1 or 6.1, and show its own decomposition as the paper does."""
+    from cpcone_ext.paper import algorithms  # It needs sympy, which is slow to import.
 
-
-def with_factor(result: Classification, scaled: Scaled, B: Floats) -> Classification:
-    """Put another factor of the scaled matrix in a result."""
-    residual = float(np.abs(B @ B.T - scaled.values).max())
-    return replace(result, factor=B * scaled.units[:, None], residual=residual)
-
-
-def direction_verdict(C: SymmetricMatrix, settings: pm.Settings) -> Classification:
-    """Classify a direction that the user gave, for validation."""
-    inquiry = open_inquiry(C, None, replace(settings, time_limit=max(clock.remaining() / 2, 1.0)))
-    pursue(inquiry)
-    if inquiry.verdict == "undecided" and not inquiry.has_factor and clock.is_up():
-        raise TimeoutError  # That is no fault of the direction.
-    return conclude(inquiry)
-
-
-def _by_moments(inquiry: Inquiry, dickinson: bool, direction: Any) -> Classification:
-    from cpcone_ext.paper.algorithms import Algorithm
-
-    root = None
-    if direction is not None:
-        C = direction_matrix(direction, len(inquiry.values))
-        if dickinson:
-            root = np.sqrt(np.abs(C.values.diagonal()))[:, None]
-            if root.min() <= 0 or not np.allclose(root * root.T, C.values, rtol=1e-12, atol=0):
-                raise pm.InputError("Algorithm 6.1 needs a strictly positive vector as direction")
-        elif (found := direction_verdict(C, inquiry.settings)).verdict == "interior":
-            root = found.factor
-        else:
-            raise pm.InputError(
-                f"Algorithm 4.1 needs an interior direction, but the verdict on it is "
-                f"'{found.verdict}'; for a direction b b', use form='dickinson'"
-            )
-    algorithm = Algorithm.chosen(inquiry, dickinson, root)
+    C = None if direction is None else direction_matrix(direction, len(ledger.values))
+    if form == "dickinson":
+        b_1 = None if C is None else _positive_vector(C)
+        algorithm = algorithms.algorithm_6_1(ledger, settings, b_1)
+    else:
+        root = None if C is None else _interior_factor(C, settings)
+        algorithm = algorithms.algorithm_4_1(ledger, settings, root)
     algorithm.run()
-    result = conclude(inquiry)
-    if result.is_cp and (B := algorithm.factor(result.residual or 0.0)) is not None:
-        result = with_factor(result, inquiry.scaled, B)
-    if result.witness is not None and result.verdict == "outside":
-        result = replace(result, witness=algorithm.normalised(result.witness))
-    weights, atoms = algorithm.atoms if result.is_cp else (None, None)
+    location = algorithm.location()
+    result = _classification(ledger, location, form, settings)
+    decomposition = algorithm.decomposition if location.has_measure else None
     return replace(
         result,
         reason=result.reason + algorithm.remark,
         margin=algorithm.margin,
         direction=algorithm.direction.values,
-        weights=weights,
-        atoms=atoms,
+        weights=None if decomposition is None else decomposition.weights,
+        atoms=None if decomposition is None else decomposition.atoms,
     )
+
+
+def _positive_vector(C: orthant.SymmetricMatrix) -> Floats:
+    """Return the b_1 > 0 with C = b_1 b_1', for Algorithm 6.1."""
+    b_1 = np.sqrt(np.abs(C.values.diagonal()))
+    if b_1.min() <= 0 or not np.allclose(np.outer(b_1, b_1), C.values, rtol=1e-12, atol=0):
+        raise pm.InputError("Algorithm 6.1 needs a strictly positive vector as direction")
+    return b_1
+
+
+def _interior_factor(C: orthant.SymmetricMatrix, settings: pm.Settings) -> Floats:
+    """Return a factor of an interior direction, for Algorithm 4.1."""
+    location = locate_direction(C, settings)
+    if location.verdict is not orthant.Verdict.INTERIOR or location.factor is None:
+        raise pm.InputError(
+            f"Algorithm 4.1 needs an interior direction, but the verdict on it is "
+            f"'{location.verdict}'; for a direction b b', use form='dickinson'"
+        )
+    return location.factor

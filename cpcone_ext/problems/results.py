@@ -6,21 +6,24 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 import polymoment as pm
 from cpcone_ext.problems.certificate import Certificate
-from polymoment import extension
-from polymoment.algebra.arrays import Floats
-from polymoment.orthant.ledger import Verdict
+from polymoment.extension import Floats, lower_text, orthant, table_html, upper_text
 
-#: How a bound is printed, so that the printed number is still one.
-_OUTWARD: dict[str, Callable[[Any], str]] = {
-    "lower": extension.lower_text,
-    "upper": extension.upper_text,
-}
+Verdict = orthant.Verdict
+
+#: How the fields that are bounds are printed, so that the printed number is still one.
+_OUTWARD = {"lower": lower_text, "upper": upper_text}
+
+
+def certificate_of(finding: orthant.Finding) -> Certificate:
+    """Wrap what the toolkit has proved. Its tolerance is one that the caller asked for."""
+    claim, tolerance, proof = finding
+    return Certificate(str(claim), tolerance, proof, asked=tolerance)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,33 +33,45 @@ class Result:
     reason: str
     labels: tuple[str, ...] | None = None
 
-    #: The fields that ``repr`` shows, and the arrays that a notebook shows below them.
+    #: The fields that ``repr`` shows.
     _shown: ClassVar[tuple[str, ...]] = ()
+    #: The arrays that a notebook shows below them.
     _arrays: ClassVar[tuple[str, ...]] = ()
 
-    def _summary(self) -> dict[str, Any]:
-        values = {name: getattr(self, name) for name in self._shown}
-        return {name: str(v) if isinstance(v, str) else v for name, v in values.items()}
+    def _summary(self, write: Callable[[object], str]) -> dict[str, str]:
+        """Write the fields that are shown, with bounds rounded outward."""
+        texts = {}
+        for name in self._fields_shown():
+            value = getattr(self, name)
+            if isinstance(value, StrEnum):
+                value = str(value)
+            texts[name] = _OUTWARD[name](value) if name in _OUTWARD else write(value)
+        return texts
+
+    def _fields_shown(self) -> tuple[str, ...]:
+        return self._shown
 
     def __repr__(self) -> str:
-        parts = (
-            f"{name}={_OUTWARD.get(name, repr)(value)}" for name, value in self._summary().items()
-        )
-        return f"{type(self).__name__}({', '.join(parts)})"
+        fields = ", ".join(f"{name}={text}" for name, text in self._summary(repr).items())
+        return f"{type(self).__name__}({fields})"
 
     def _repr_html_(self) -> str:
-        shown = self._summary() | {"reason": self.reason}
-        rows = [(name, _OUTWARD.get(name, str)(value)) for name, value in shown.items()]
-        tables = [extension.table_html(type(self).__name__, rows)]
+        summary = self._summary(str) | {"reason": self.reason}
+        tables = [table_html(type(self).__name__, list(summary.items()))]
         for name in self._arrays:
-            if (array := getattr(self, name)) is not None:
-                array = np.reshape(array, (len(array), array.size // len(array)))
-                labels = self.labels or range(1, len(array) + 1)
-                lines = [[label, *row] for label, row in zip(labels, array.tolist())]
-                tables.append(
-                    extension.table_html(f"{name}, {len(array)} x {array.shape[1]}", lines)
-                )
+            array = getattr(self, name)
+            if array is not None:
+                tables.append(self._array_html(name, array))
         return "".join(tables)
+
+    def _array_html(self, name: str, array: Floats) -> str:
+        """Lay out a matrix, or a vector as a column, beside the labels of its rows."""
+        rows = len(array)
+        columns = array.size // rows
+        labels = self.labels or range(1, rows + 1)
+        entries = np.reshape(array, (rows, columns)).tolist()
+        lines = [[label, *row] for label, row in zip(labels, entries)]
+        return table_html(f"{name}, {rows} x {columns}", lines)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,7 +91,7 @@ class Classification(Result):
     exact
         Whether the certificate proves the verdict without a tolerance.
     argument
-        The argument that decided.
+        The name of the strategy that decided.
     lower, upper
         Bounds on the margin along I + E at unit diagonal; infinite where there is none.
     tol
@@ -108,17 +123,18 @@ class Classification(Result):
     _shown = ("verdict", "exact", "argument")
     _arrays = ("factor", "witness")
 
-    def _summary(self) -> dict[str, Any]:
-        if self.verdict is not Verdict.UNDECIDED:
-            return super()._summary()
-        return {"verdict": "undecided", "is_cp": self.is_cp, "reason": self.reason}
+    def _fields_shown(self) -> tuple[str, ...]:
+        if self.verdict is Verdict.UNDECIDED:
+            return "verdict", "is_cp", "reason"
+        return self._shown
 
     def _repr_html_(self) -> str:
-        rows = [[s.order, s.moments, s.status, s.value, s.ranks] for s in self.steps]
-        header = ["order", "moments", "solver", "lambda", "ranks"]
-        return super()._repr_html_() + (
-            extension.table_html("Orders", rows, header) if rows else ""
-        )
+        html = super()._repr_html_()
+        if self.steps:
+            header = ["order", "moments", "solver", "lambda", "ranks"]
+            rows = [[s.order, s.moments, s.status, s.value, s.ranks] for s in self.steps]
+            html += table_html("Orders", rows, header)
+        return html
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -200,7 +216,8 @@ class Completion(Result):
     witness
         A copositive X that is zero at the unknown entries, with <A, X> < 0. If ever larger
         diagonal entries come ever closer, there is none such; X is then v v' with v'Av = 0, though
-        a known row of A has a nonzero product with v.
+        a known row of A has a nonzero product with v. The ``reason`` says so if entries that the
+        kernels of known blocks determine count as known.
     exact
         Whether the certificate proves the answer without a tolerance.
     """
@@ -277,4 +294,6 @@ class Copositivity(Result):
     @property
     def is_copositive(self) -> bool | None:
         """None if undecided."""
-        return None if self.status == "undecided" else self.status == "copositive"
+        if self.status == CopositivityStatus.UNDECIDED:
+            return None
+        return self.status == CopositivityStatus.COPOSITIVE

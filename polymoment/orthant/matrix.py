@@ -5,7 +5,7 @@ Searches read its floats. Proofs are about its entries exactly as they were give
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -71,7 +71,7 @@ class SymmetricMatrix:
         """The pair (n, n)."""
         return self.values.shape
 
-    def principal(self, rows: Ints | Sequence[int]) -> SymmetricMatrix:
+    def principal(self, rows: Ints | list[int]) -> SymmetricMatrix:
         """Return the principal submatrix on the given row numbers."""
         block = np.ix_(rows, rows)
         exact = None if self._exact is None else self._exact[block]

@@ -6,6 +6,8 @@ The rules are those of ``judge/orthant``, and the format is that of ``judge/form
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 from polymoment.errors import Invalid
 from polymoment.judge.formats.orthant import dumps as dump_proof
@@ -14,7 +16,23 @@ from polymoment.judge.orthant import work
 from polymoment.judge.orthant.statements import MatrixProof
 from polymoment.judge.orthant.verify import check
 
-__all__ = ["MatrixProof", "dump_proof", "load_proof", "proof_fault"]
+__all__ = ["Finding", "MatrixProof", "dump_proof", "load_proof", "proof_fault"]
+
+
+class Finding(NamedTuple):
+    """A claim about a matrix, with its proof or a function that writes the proof out.
+
+    A ``tolerance`` of zero makes the claim exact.
+    """
+
+    claim: str
+    tolerance: float
+    proof: MatrixProof | Callable[[], MatrixProof]
+
+    @staticmethod
+    def of(proof: MatrixProof) -> Finding:
+        """Take a proof that is already written."""
+        return Finding(str(proof.claim), float(proof.tolerance), proof)
 
 
 def proof_fault(proof: MatrixProof, size: int | None = None, effort: float = 1.0) -> str | None:

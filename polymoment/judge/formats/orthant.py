@@ -1,8 +1,8 @@
 """The format ``cpcone-certificate``: a claim about a matrix with its evidence, as JSON.
 
-Version 2 added trees and some claims, and version 3 the margin. A proof is written in the earliest
-version that can hold it, so that older releases read as much as they can. docs/certificates.md
-lists the fields.
+Version 2 added trees and some claims, version 3 the margin, and version 4 kernel vectors. A proof
+is written in the earliest version that can hold it, so that older releases read as much as they
+can. docs/certificates.md lists the fields.
 """
 
 from __future__ import annotations
@@ -31,9 +31,11 @@ from polymoment.judge.orthant.statements import (
 )
 
 FORMAT = "cpcone-certificate"
-VERSIONS = (1, 2, 3)
+VERSIONS = (1, 2, 3, 4)
 #: The version that added trees of cases.
 TREES_VERSION = 2
+#: The version that added the kernel vectors of a matrix that has no completion.
+KERNELS_VERSION = 4
 #: The version that added each claim.
 CLAIM_VERSIONS = {
     Claim.OUTSIDE: 1,
@@ -63,10 +65,14 @@ def dumps(proof: MatrixProof) -> str:
         fields["direction"] = plain_table(proof.direction)
     if proof.bounds:
         fields["bounds"] = plain_numbers(proof.bounds)
+    if proof.kernels:
+        fields["kernels"] = plain_table(proof.kernels)
     return sealed.dumps(fields)
 
 
 def _earliest_version(proof: MatrixProof) -> int:
+    if proof.kernels:
+        return KERNELS_VERSION
     version = CLAIM_VERSIONS[proof.claim]
     if proof.witness and any(isinstance(part, Tree) for part in proof.witness.parts):
         return max(version, TREES_VERSION)
@@ -102,7 +108,10 @@ def _read_proof(record: Record, version: int) -> MatrixProof:
     if record.field("witness") is not None:
         witness = read_witness(record.field("witness"), n, allows_trees=version >= TREES_VERSION)
     bounds = _read_bounds(record, claim)
-    return MatrixProof(claim, matrix, factorization, witness, tolerance, bounds, direction)
+    kernels: Table = ()
+    if version >= KERNELS_VERSION and claim is Claim.NOT_COMPLETABLE:
+        kernels = record.table("kernels", len(record.entries("kernels")), n)
+    return MatrixProof(claim, matrix, factorization, witness, tolerance, bounds, direction, kernels)
 
 
 def _read_claim(record: Record, version: int) -> Claim:

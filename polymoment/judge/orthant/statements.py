@@ -164,6 +164,8 @@ class MatrixProof:
         For a distance or a margin, the lower and the upper bound.
     direction
         For a margin, the matrix C.
+    kernels
+        For "not_completable": vectors that determine unknown entries in turn, before the witness.
     """
 
     claim: Claim
@@ -173,6 +175,7 @@ class MatrixProof:
     tolerance: Rational = field(default_factory=Rational)
     bounds: Sequence[Bound] = ()
     direction: Table = ()
+    kernels: Table = ()
 
 
 Word = Monomial  # ALIAS

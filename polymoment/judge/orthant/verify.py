@@ -36,6 +36,7 @@ from polymoment.judge.orthant.arithmetic import (
     vector_sum,
     zeros,
 )
+from polymoment.judge.orthant.completions import with_determined_entries
 from polymoment.judge.orthant.copositive import check_witness
 from polymoment.judge.orthant.statements import (
     Bound,
@@ -92,7 +93,7 @@ def check(proof: MatrixProof) -> None:
         case Claim.COMPLETABLE:
             check_completable(proof.matrix, P, tol)
         case Claim.NOT_COMPLETABLE:
-            check_not_completable(proof.matrix, X)
+            check_not_completable(proof.matrix, proof.kernels, X)
         case _:
             require(False, "the claim is unknown")
 
@@ -219,11 +220,14 @@ def check_completable(A: PartialTable, P: Table, tol: Rational) -> None:
     require(is_match, "the factor's product is not within the tolerance of the known entries")
 
 
-def check_not_completable(A: PartialTable, X: Table) -> None:
+def check_not_completable(A: PartialTable, kernels: Table, X: Table) -> None:
     """X is zero at the unknown entries, so every completion Q has the same <Q, X>.
 
-    If that is negative, none is in the cone. If it is zero, a second argument is needed.
+    If that is negative, none is in the cone. If it is zero, a second argument is needed. Entries
+    that the kernel vectors determine count as known.
     """
+    for v in kernels:
+        A = with_determined_entries(A, v)
     at_unknown = [x for a_row, x_row in zip(A, X) for a, x in zip(a_row, x_row) if a is None]
     require(not any(at_unknown), "the witness is not zero at an unknown entry")
     value = inner(filled(A, X), X)

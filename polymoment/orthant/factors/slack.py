@@ -1,7 +1,8 @@
-"""Exact factorizations of matrices that have room inside their face of the cone.
+"""From a factor in floats to an exact one, for a matrix with room inside its face of the cone.
 
-A numerical factor of the matrix less a little slack is rounded. What it leaves of the matrix is
-then close to that slack, hence nonnegative and diagonally dominant, hence completely positive.
+Factor the matrix less a little *slack*, a positive multiple of I + E, and round that factor. What
+the rounded factor leaves of the matrix is then close to the slack, hence nonnegative and diagonally
+dominant. Such a matrix has an exact factor in closed form, and the two together are one of A.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from flint import fmpz
 
 from polymoment.algebra import rationals
 from polymoment.algebra.arrays import EPSILON, Floats
-from polymoment.algebra.rationals import Rational
+from polymoment.algebra.rationals import ONE
 from polymoment.clock import in_time
 from polymoment.errors import CertificateError
 from polymoment.judge.orthant.arithmetic import difference
@@ -26,6 +27,9 @@ from polymoment.judge.rules import passes
 from polymoment.orthant.factors.columns import residual, within_bound
 from polymoment.orthant.factors.dominance import dominant_terms
 from polymoment.orthant.scaling import centre
+
+#: Scaling a matrix, and taking the slack off it, cost at most so many units of rounding.
+SCALING_ULPS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,48 +45,60 @@ class Factor:
 
     @staticmethod
     def of(values: Floats, columns: Floats, slack: float = 0.0) -> Factor:
-        """Multiply a factor out."""
-        found = residual(values - slack * centre(len(values)), columns)
-        # A sum of m nonnegative products is off by at most m / 2 units; scaling costs a few more.
+        """Multiply a factor out, to bound its error.
+
+        A sum of m nonnegative products is off by at most m / 2 units of rounding.
+        """
+        computed = residual(values - slack * centre(len(values)), columns)
         terms = np.count_nonzero(columns, axis=1).max(initial=0)
-        size = float(np.abs(values).max()) + 2 * abs(slack) + found
-        return Factor(columns, slack, found + (terms / 2 + 8) * EPSILON * size)
+        size = float(np.abs(values).max()) + 2 * abs(slack) + computed
+        rounding = (terms / 2 + SCALING_ULPS) * EPSILON * size
+        return Factor(columns, slack, computed + rounding)
 
     @property
     def lower(self) -> float:
-        """A lower bound on the margin: 2 n error (I + E) absorbs any such difference."""
+        """A lower bound on the margin.
+
+        Adding 2 n error (I + E) to the difference makes it nonnegative and diagonally dominant.
+        """
         return self.slack - 2 * len(self.columns) * self.error
 
     @property
     def is_interior(self) -> bool:
-        """Whether the slack absorbs the error, and as much again for :func:`on_grid`."""
+        """Whether the error is below slack / 8n, which leaves as much for :func:`on_grid`."""
         return self.slack > 8 * len(self.columns) * self.error
 
     def whole(self) -> Floats:
-        """Return a factor of the matrix itself; a positive slack makes it Dickinson's form."""
-        n, root = len(self.columns), math.sqrt(max(self.slack, 0.0))
+        """Return a factor of the matrix itself; with slack, its first column is positive."""
+        n = len(self.columns)
+        root = math.sqrt(max(self.slack, 0.0))
         return within_bound(np.hstack([np.full((n, 1), root), self.columns, root * np.eye(n)]))
 
 
 def least_slack(n: int) -> float:
-    """Return a slack that the error of a factor at rounding level stays well within."""
+    """Return a slack for which a factor of order n, at rounding level, ``is_interior``."""
     return 16 * n * (n + 16) * EPSILON
 
 
 def rounded_terms(units: Floats, columns: Floats, error: float) -> list[Columns]:
-    """Round a factor to fractions in the matrix's own units; its product moves by ``error``."""
-    units = units[:, None]
-    step = error / (4 * math.sqrt(columns.shape[1] + 1))
-    vectors = rationals.table(rationals.shortened(units * columns, units * step).T)
-    weights = rationals.vector([1] * len(vectors))
-    return [Columns(range(len(units)), weights, vectors)] if vectors else []
+    """Round a factor to fractions in the matrix's own units; its product moves by ``error``.
+
+    A row has length one, so by Cauchy-Schwarz a step of error / (4 sqrt(m)) in each of its m
+    entries moves a product of two rows by less than the error.
+    """
+    n, width = columns.shape
+    if width == 0:
+        return []
+    step = error / (4 * math.sqrt(width + 1))
+    own = rationals.shortened(units[:, None] * columns, units[:, None] * step)
+    return [Columns(range(n), [ONE] * width, rationals.table(own.T))]
 
 
 def completed(A: Table, units: Floats, terms: list[Columns]) -> list[Columns] | None:
-    """Add the terms of a remainder that is dominant in the given units, if the terms leave one."""
+    """Add the terms of what some terms leave of A; None unless that is dominant in the units."""
     rest = difference(A, multiplied_out(len(A), terms))
-    found = dominant_terms(rest, rationals.vector(rationals.power_of_two(units)))
-    return None if found is None else terms + found
+    further = dominant_terms(rest, rationals.vector(rationals.power_of_two(units)))
+    return None if further is None else terms + further
 
 
 def on_grid(units: Floats, factor: Factor) -> GridFactor:
@@ -91,10 +107,11 @@ def on_grid(units: Floats, factor: Factor) -> GridFactor:
     With all errors below e = slack / 4n, taking out (slack - e) E leaves entries between 0 and
     2e beside a diagonal of at least the slack. That is dominant in units rounded to powers of two.
     """
-    n, count = factor.columns.shape
+    n, width = factor.columns.shape
     allowed = factor.slack / (4 * n)
-    columns = np.hstack([np.full((n, 1), math.sqrt(factor.slack - allowed)), factor.columns])
-    step = rationals.power_of_two(np.array(allowed / (8 * math.sqrt(count + 1))))
+    positive_column = np.full((n, 1), math.sqrt(factor.slack - allowed))
+    columns = np.hstack([positive_column, factor.columns])
+    step = rationals.power_of_two(np.array(allowed / (8 * math.sqrt(width + 1))))
     steps = step * rationals.power_of_two(units)
     whole = np.rint(columns * (units / steps)[:, None])
     rows = [[fmpz(int(entry)) for entry in row.tolist()] for row in in_time(whole)]
@@ -102,15 +119,18 @@ def on_grid(units: Floats, factor: Factor) -> GridFactor:
 
 
 def proves_interior(A: Iterable[Vector], units: Floats, factor: Factor) -> bool:
-    """Check in integers that a factor in the given units shows the rows of A to be interior."""
+    """Have the judge check that a factor in the given units shows the rows of A to be interior."""
     return factor.is_interior and passes(check_room, A, on_grid(units, factor))
 
 
 def interior_terms(A: Table, units: Floats, factor: Factor) -> list[Columns]:
     """Write out the factorization, in Dickinson's form, that :func:`proves_interior` accepted."""
     steps, rows = on_grid(units, factor)
-    vectors = [[step * entry for step, entry in zip(steps, b)] for b in in_time(zip(*rows))]
-    terms = completed(A, units, [Columns(range(len(A)), [Rational(1)] * len(vectors), vectors)])
+    vectors = [
+        [step * entry for step, entry in zip(steps, column)] for column in in_time(zip(*rows))
+    ]
+    rounded = Columns(range(len(A)), [ONE] * len(vectors), vectors)
+    terms = completed(A, units, [rounded])
     if terms is None:
         raise CertificateError("the remainder of the factorization is not diagonally dominant")
     return terms

@@ -1,4 +1,4 @@
-"""Witnesses that need no solver: an entry, an eigenvector, a graph without triangles."""
+"""Witnesses in closed form: from an entry, an eigenvector, or a graph without triangles."""
 
 from __future__ import annotations
 
@@ -7,97 +7,145 @@ from collections.abc import Callable
 import numpy as np
 
 from polymoment.algebra import rationals
-from polymoment.algebra.arrays import EPSILON, Floats, Ints
-from polymoment.algebra.rationals import Rational
+from polymoment.algebra.arrays import EPSILON, Bools, Floats, Ints
+from polymoment.algebra.rationals import ONE, Rational
 from polymoment.algebra.squares import negative_direction
 from polymoment.judge.orthant.statements import Part, Squares
 from polymoment.orthant import subspaces
 from polymoment.orthant.cost import afford
 from polymoment.orthant.factors.dominance import comparison
-from polymoment.orthant.matrix import exact_entries, is_short
+from polymoment.orthant.matrix import can_eliminate, exact_entries
 from polymoment.orthant.scaling import LARGEST_SCALED, Scaled
-from polymoment.orthant.witnesses.witness import Witness, lazily
+from polymoment.orthant.witnesses.witness import Witness
 
 #: An eigenvalue within this many times n units of rounding has no certain sign.
 UNCERTAIN = 64
-#: Exact elimination settles that sign while order times rank is at most this.
+#: Exact elimination settles that sign while order times rank is at most this: about a second.
 MAX_EXACT_WORK = 10_000
 #: Entries of an eigenvector keep this accuracy, which is squared in its Rayleigh quotient.
 VECTOR_ACCURACY = 1e-10
 
+#: A linear map of symmetric matrices that works on floats and on rationals alike.
+Change = Callable[[Floats], Floats]
+
 
 def smallest_entry(scaled: Scaled) -> Witness:
     """Return the nonnegative matrix that picks out the smallest scaled entry."""
-    values = np.where(scaled.matrix.values < 0, np.minimum(scaled.values, -EPSILON), scaled.values)
-    values = np.where(scaled.matrix.values > 0, np.maximum(values, np.finfo(float).tiny), values)
-    return entry(scaled, np.unique(np.unravel_index(values.argmin(), values.shape)))
+    given = scaled.matrix.values
+    # Scaling may round an entry to zero, which must not lose its sign.
+    values = np.where(given < 0, np.minimum(scaled.values, -EPSILON), scaled.values)
+    values = np.where(given > 0, np.maximum(values, np.finfo(float).tiny), values)
+    return entry(scaled, rows_of_least(values))
+
+
+def rows_of_least(values: Floats) -> Ints:
+    """Return the two rows i < j of a matrix's least entry, or the one if that is on the diagonal.
+
+    >>> rows_of_least(np.array([[2, 1], [1, 3]])).tolist()
+    [0, 1]
+    """
+    return np.unique(np.unravel_index(values.argmin(), values.shape))
 
 
 def entry(scaled: Scaled, rows: Ints) -> Witness:
-    """Return the nonnegative matrix that picks out the entry in one row, or between two."""
-    form = 1 - np.eye(2) if len(rows) == 2 else np.ones((1, 1))
-    return lazily(rows, rationals.vector(1 / scaled.units[rows]), form, _nonnegative)
+    """Return the form x_i^2 for one row, or 2 x_i x_j for two."""
+    form = np.ones((1, 1)) if len(rows) == 1 else 1 - np.eye(2)
+    scale = rationals.vector(1 / scaled.units[rows])
+    return Witness.deferred(rows, scale, form, _prove_nonnegative)
 
 
 def lowest_eigenvector(scaled: Scaled) -> Witness:
-    """Return v v' for the eigenvector of the least eigenvalue.
-
-    Entries that were cut off would mislead it; but one of them shows its two rows indefinite.
-    """
+    """Return v v' for the eigenvector of the least eigenvalue."""
     sizes = np.abs(scaled.values)
     if len(scaled) > 2 and sizes.max() >= LARGEST_SCALED:
-        rows = np.unique(np.unravel_index(sizes.argmax(), sizes.shape))
+        # Entries that were cut off would mislead it; but one of them shows two rows indefinite.
+        rows = rows_of_least(-sizes)
         return lowest_eigenvector(scaled.principal(rows)).embedded(rows)
-    return square(_lowest(scaled, lambda values: values))
+    return square(_lowest_direction(scaled, lambda values: values))
 
 
 def square(v: list[Rational]) -> Witness:
-    """Return v v'."""
-    rows = np.flatnonzero([bool(c) for c in v])
+    """Return v v', the form (v'x)^2."""
+    rows = _support(v)
     signs = np.array([1.0 if v[i] > 0 else -1.0 for i in rows])
-    return lazily(rows, [abs(v[i]) for i in rows], np.outer(signs, signs), _square)
+    scale = [abs(v[i]) for i in rows]
+    return Witness.deferred(rows, scale, np.outer(signs, signs), _prove_square)
 
 
-def triangle_free(scaled: Scaled, graph: Ints) -> Witness:
+def triangle_free(scaled: Scaled, graph: Bools) -> Witness:
     """Return the witness whose value is the least eigenvalue of the comparison matrix.
 
     Its form is -1 on the edges and 1 elsewhere, which is copositive without triangles.
     """
-    v = _lowest(scaled, comparison)
-    rows = np.flatnonzero([bool(c) for c in v])
+    v = _lowest_direction(scaled, comparison)
+    rows = _support(v)
     form = np.where(graph[np.ix_(rows, rows)], -1.0, 1.0)
-    return lazily(rows, [abs(v[i]) for i in rows], form, _edges)
+    return Witness.deferred(rows, [abs(v[i]) for i in rows], form, _prove_by_edges)
 
 
-def _lowest(scaled: Scaled, change: Callable[[Floats], Floats]) -> list[Rational]:
-    """A lowest direction in A's own units; exact where that decides a rational matrix's sign."""
-    afford(len(scaled))
-    n, (values, vectors) = len(scaled), np.linalg.eigh(change(scaled.values))
-    uncertain = np.abs(values) <= UNCERTAIN * n * EPSILON
-    exact = scaled.matrix.kind != "float" and n * (n - uncertain.sum()) <= MAX_EXACT_WORK
-    if uncertain[0] and exact and is_short(scaled.matrix, n - uncertain.sum()):
-        matrix = change(np.array(exact_entries(scaled.matrix))).tolist()
-        negative = negative_direction(matrix) if scaled.matrix.kind == "rational" else None
-        for v in [rationals.vector(negative)] if negative else subspaces.kernel(matrix)[:1]:
-            size = max(abs(c) * d for c, d in zip(v, rationals.vector(scaled.units)))
-            unit = Rational(2) ** (size.q.bit_length() - size.p.bit_length())
-            return [c * unit for c in v]
-    lowest = rationals.shortened(vectors[:, 0] / scaled.units, VECTOR_ACCURACY / scaled.units)
-    return rationals.vector(lowest)
+def _support(v: list[Rational]) -> Ints:
+    return np.flatnonzero([c != 0 for c in v])
 
 
-def _nonnegative(form: Floats) -> list[Part]:
+def _lowest_direction(scaled: Scaled, change: Change) -> list[Rational]:
+    """Return a vector, in A's own units, at which the form of ``change(A)`` is least.
+
+    Where floats cannot tell the sign of the least eigenvalue, exact data is eliminated exactly.
+    """
+    n = len(scaled)
+    afford(n)
+    values, vectors = np.linalg.eigh(change(scaled.values))
+    is_uncertain = np.abs(values) <= UNCERTAIN * n * EPSILON
+    if is_uncertain[0]:
+        exact = _exact_direction(scaled, change, rank=n - int(is_uncertain.sum()))
+        if exact is not None:
+            return _of_size_one(exact, scaled.units)
+    lowest = vectors[:, 0] / scaled.units
+    return rationals.vector(rationals.shortened(lowest, VECTOR_ACCURACY / scaled.units))
+
+
+def _exact_direction(scaled: Scaled, change: Change, rank: int) -> list[Rational] | None:
+    """Return a vector at which the form is negative, or else one of its kernel, if affordable."""
+    matrix = scaled.matrix
+    if matrix.kind == "float" or len(matrix) * rank > MAX_EXACT_WORK:
+        return None
+    if not can_eliminate(matrix, rank):
+        return None
+    form = change(np.array(exact_entries(matrix))).tolist()
+    if matrix.kind == "rational":  # Decimals may be indefinite by their rounding alone.
+        negative = negative_direction(form)
+        if negative is not None:
+            return rationals.vector(negative)
+    kernel = subspaces.kernel(form)
+    return kernel[0] if kernel else None
+
+
+def _of_size_one(v: list[Rational], units: Floats) -> list[Rational]:
+    """Multiply a vector by a power of two, so that at unit diagonal it has size about one."""
+    size = max(abs(c) * d for c, d in zip(v, rationals.vector(units)))
+    factor = Rational(2) ** (size.q.bit_length() - size.p.bit_length())
+    return [c * factor for c in v]
+
+
+def _prove_nonnegative(form: Floats) -> list[Part]:
+    """A nonnegative form needs no squares."""
     return [Part(range(len(form)))]
 
 
-def _square(form: Floats) -> list[Part]:
-    basis = [(i,) for i in range(len(form))]
-    return [
-        Part(range(len(form)), 0, [Squares((), basis, [Rational(1)], [rationals.vector(form[0])])])
-    ]
+def _prove_square(form: Floats) -> list[Part]:
+    """A form s s' of signs is the square of its first row."""
+    return [Part(range(len(form)), squares=[_square_of(form[0])])]
 
 
-def _edges(form: Floats) -> list[Part]:
-    difference = _square(np.array([[1.0, -1.0], [-1.0, 1.0]]))[0].squares
-    edges = [Part(pair, 0, difference) for pair in np.argwhere(np.triu(form < 0)).tolist()]
-    return edges + [Part([i]) for i in np.flatnonzero((form > 0).all(axis=1)).tolist()]
+def _prove_by_edges(form: Floats) -> list[Part]:
+    """The only cliques are the edges, where the form is (x_i - x_j)^2, and the lone rows."""
+    difference = _square_of(np.array([1.0, -1.0]))
+    edges = np.argwhere(np.triu(form < 0)).tolist()
+    lone_rows = np.flatnonzero((form > 0).all(axis=1)).tolist()
+    return [Part(edge, squares=[difference]) for edge in edges] + [Part([i]) for i in lone_rows]
+
+
+def _square_of(coefficients: Floats) -> Squares:
+    """Return the square of a linear form."""
+    variables = [(i,) for i in range(len(coefficients))]
+    return Squares((), variables, [ONE], [rationals.vector(coefficients)])

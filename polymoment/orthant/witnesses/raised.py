@@ -1,4 +1,9 @@
-"""Witnesses from matrices that are nearly copositive, proved by the search for a tree."""
+"""Witnesses from matrices that are only nearly copositive.
+
+A numerical method ends at an X whose form is slightly negative here and there. Adding a small
+positive matrix, the *room*, makes it copositive with something to spare, and the search for a tree
+can then prove that. The room costs its inner product with A, so it is given a budget.
+"""
 
 from __future__ import annotations
 
@@ -7,97 +12,148 @@ from contextlib import suppress
 import numpy as np
 
 from polymoment.algebra import rationals
-from polymoment.algebra.arrays import Floats, Ints
+from polymoment.algebra.arrays import Bools, Floats, Ints
 from polymoment.algebra.rationals import Rational
 from polymoment.clock import in_time
 from polymoment.errors import TooLargeError
 from polymoment.judge.orthant.copositive import check_witness
 from polymoment.judge.orthant.statements import Copositive, Table
 from polymoment.judge.rules import passes
-from polymoment.orthant import sphere as orthant
+from polymoment.orthant import sphere
 from polymoment.orthant.copositive.form import Violated
 from polymoment.orthant.copositive.tree import OWN_SHARE, prove
 from polymoment.orthant.matrix import exact_entries
 from polymoment.orthant.scaling import Scaled
 from polymoment.orthant.witnesses.witness import Witness
 
-#: Denominators with which a numerical witness is read as a rational one.
+#: Denominators with which a numerical witness is read as a rational one, tried in turn.
 DENOMINATORS = (12, 200, 5000)
 #: Rows of a scaled witness below this share of its size are a solver's noise.
 NOISE = 1e-5
-#: The shares of a budget that lift the whole form, and that part pairs of rows.
-ROOM_SHARE, PARTING_SHARE = 0.6, 0.35
+#: The share of a budget that raises the whole form.
+ROOM_SHARE = 0.6
+#: The share that parts pairs of rows. The rest pays for shortening the entries.
+PARTING_SHARE = 0.35
+#: Entries are shortened to this share of their room, so that the exact proof has short numbers.
+SHORTENING = 1 / 64
 
 
 def raised(
-    guess: Floats, lows: Floats, price: Floats, budget: float, known: Ints | None
+    guess: Floats, lows: Floats, price: Floats, budget: float, known: Bools | None
 ) -> Floats | None:
-    """Raise a matrix until its product with ``price`` has grown by nearly the budget.
+    """Raise a matrix until its inner product with ``price`` has grown by nearly the budget.
 
-    Returns None unless that lifts the form well above zero at the columns of ``lows``. Entries that
-    are not ``known`` stay zero, and rows that are smaller than their room become zero.
+    Returns None unless that lifts the form well above zero at the columns of ``lows``, its local
+    minimizers. Entries that are not ``known`` stay zero, and rows that are smaller than their room
+    become zero.
     """
-    sizes, price = np.abs(guess).max(axis=1), np.abs(price)
-    used = np.outer(*[sizes > NOISE * sizes.max()] * 2) & (True if known is None else known)
-    # A zero of large support gains most from the entries off the diagonal, a small one from it.
-    for own in (OWN_SHARE, len(guess)):
-        room = np.where(np.eye(len(guess)), own, 1.0) * used
-        room *= ROOM_SHARE * budget / ((room * price).sum() or 1.0)
-        if budget > 0 and orthant.values_at((guess + room / 2) * used, lows).min(initial=0) >= 0:
-            break
-    else:
+    if budget <= 0:
         return None
-    used &= np.outer(*[sizes > room.max()] * 2)
-    form = rationals.shortened(guess + room, room / 64) * used
+    price = np.abs(price)
+    sizes = np.abs(guess).max(axis=1)
+    is_used = _among(sizes > NOISE * sizes.max())
+    if known is not None:
+        is_used &= known
+    room = _room(guess, lows, price, ROOM_SHARE * budget, is_used)
+    if room is None:
+        return None
+    is_used &= _among(sizes > room.max())
+    form = rationals.shortened(guess + room, SHORTENING * room) * is_used
     if not form.any():
         return None
-    # Rows with X_ij >= sqrt(X_ii X_jj) never meet in a case, so the cheapest pairs are parted.
+    return _parted(form, room, price, PARTING_SHARE * budget, is_used)
+
+
+def _among(rows: Bools) -> Bools:
+    """Mark the entries between some rows."""
+    return np.outer(rows, rows)
+
+
+def _room(
+    guess: Floats, lows: Floats, price: Floats, budget: float, is_used: Bools
+) -> Floats | None:
+    """Return a room that costs the budget, and half of which is enough at ``lows``.
+
+    A zero of large support gains most from the entries off the diagonal, and one of small support
+    from the diagonal. Both are tried.
+    """
+    n = len(guess)
+    for on_diagonal in (OWN_SHARE, n):
+        room = np.where(np.eye(n), on_diagonal, 1.0) * is_used
+        room *= budget / ((room * price).sum() or 1.0)
+        halfway = (guess + room / 2) * is_used
+        if sphere.values_at(halfway, lows).min(initial=0) >= 0:
+            return room
+    return None
+
+
+def _parted(form: Floats, room: Floats, price: Floats, budget: float, is_used: Bools) -> Floats:
+    """Raise the cheapest entries X_ij to just above sqrt(X_ii X_jj).
+
+    Two such rows never meet in a case of the tree, which makes the proof much shorter.
+    """
     root = np.sqrt(form.diagonal().clip(0))
-    parted = rationals.shortened(np.outer(root, root) + room / 8, room / 64)
-    costs = np.where(used & ~np.eye(len(form), dtype=bool), (parted - form).clip(0) * price, np.inf)
-    order = np.sort(costs, axis=None)
-    dearest = order[np.searchsorted(np.cumsum(order), PARTING_SHARE * budget)]
-    return np.where(costs < dearest, np.maximum(form, parted), form)
+    parted = rationals.shortened(np.outer(root, root) + room / 8, SHORTENING * room)
+    is_candidate = is_used & ~np.eye(len(form), dtype=bool)
+    costs = np.where(is_candidate, (parted - form).clip(0) * price, np.inf)
+    ascending = np.sort(costs, axis=None)
+    too_dear = ascending[np.searchsorted(np.cumsum(ascending), budget)]
+    return np.where(costs < too_dear, np.maximum(form, parted), form)
 
 
 def proved(form: Floats, units: Floats, rng: np.random.Generator) -> Witness | Floats | None:
-    """Prove a scaled matrix copositive, or return a unit vector at which it is negative."""
+    """Prove a form copositive, as a witness for a matrix that was scaled by ``units``.
+
+    If it is not, return a unit vector at which it is negative; and None if its proof is too long.
+    """
     rows = np.flatnonzero(form.any(axis=1))
     block = form[np.ix_(rows, rows)]
-    own = rationals.power_of_two(np.sqrt(np.where(block.diagonal() > 0, block.diagonal(), 1)))
-    scale, Y = rationals.vector(own / units[rows]), rationals.table(block / np.outer(own, own))
+    diagonal = np.where(block.diagonal() > 0, block.diagonal(), 1)
+    own_units = rationals.power_of_two(np.sqrt(diagonal))
+    scale = rationals.vector(own_units / units[rows])
+    Y = rationals.table(block / np.outer(own_units, own_units))
     try:
-        return exactly(rows, scale, Y, rng)
-    except Violated as found:
-        x, largest = np.zeros(len(form)), max(found.vector.values())
-        for i, entry in found.vector.items():
-            x[rows[i]] = entry / largest / own[i]
+        return proved_exactly(rows, scale, Y, rng)
+    except Violated as violation:
+        largest = max(violation.vector.values())
+        x = np.zeros(len(form))
+        for i, entry in violation.vector.items():
+            x[rows[i]] = entry / largest / own_units[i]
         return x / np.linalg.norm(x)
 
 
 def reconstructed(witness: Witness, scaled: Scaled, rng: np.random.Generator) -> Witness | None:
-    """Guess the matrix of small fractions that a nearly orthogonal witness approximates."""
+    """Guess the matrix of small fractions that a nearly orthogonal witness approximates.
+
+    A guess is worth proving if its inner product with A is no worse than the witness's.
+    """
     sizes = np.abs(witness.matrix(scaled.units)).max(axis=1)
     rows = np.flatnonzero(sizes > NOISE * sizes.max())
     X = witness.matrix(np.ones(len(scaled)))[np.ix_(rows, rows)]
-    size, A = np.abs(X).max(), np.array(exact_entries(scaled.matrix.principal(rows)), object)
-    limit = rationals.rational(max(witness.pairing(scaled.matrix.values)[1], 0.0) / size)
+    size = np.abs(X).max()
+    A = np.array(exact_entries(scaled.matrix.principal(rows)), object)
+    value = max(witness.pairing(scaled.matrix.values).high, 0.0)
     scale = rationals.vector(rationals.power_of_two(np.full(len(rows), size**0.5)))
     for denominator in DENOMINATORS:
         form = [
-            [rationals.with_denominator(v, denominator) for v in row] for row in in_time(X / size)
+            [rationals.with_denominator(entry, denominator) for entry in row]
+            for row in in_time(X / size)
         ]
-        if (A * form).sum() <= limit:
+        if (A * form).sum() <= rationals.extended(value / size):
             with suppress(Violated):
-                return exactly(rows, scale, form, rng)
+                return proved_exactly(rows, scale, form, rng)
     return None
 
 
-def exactly(
+def proved_exactly(
     rows: Ints, scale: list[Rational], form: Table, rng: np.random.Generator
 ) -> Witness | None:
-    """Return a rational form as a witness, once the verifier accepts it, or raise ``Violated``."""
-    with suppress(TooLargeError):
+    """Return a rational form as a witness once the judge accepts it, or raise ``Violated``.
+
+    The result is None if the proof would be too long.
+    """
+    try:
         proof = Copositive(rows.tolist(), scale, form, prove(form, rng))
-        return Witness.of(proof) if passes(check_witness, proof) else None
-    return None
+    except TooLargeError:
+        return None
+    return Witness.of(proof) if passes(check_witness, proof) else None

@@ -7,26 +7,42 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from polymoment.algebra import rationals
 from polymoment.algebra.arrays import EPSILON, Floats, Ints
-from polymoment.algebra.rationals import Rational
+from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.clock import in_time
 from polymoment.judge.orthant.statements import Copositive, Part
 from polymoment.judge.orthant.verify import misses_cone
 from polymoment.orthant.matrix import SymmetricMatrix
 
-#: Bounds the rounding of one product of an entry, two scales and an entry of the form.
+#: Bounds the relative rounding of one product of an entry, two scales and an entry of the form.
 PRODUCT_ROUNDING = 8 * EPSILON
+
+
+class Enclosure(NamedTuple):
+    """Two floats between which a number lies."""
+
+    low: float
+    high: float
+
+
+class Normalised(NamedTuple):
+    """The array ``unit * entries``, whose own entries may be outside the range of floats."""
+
+    entries: Floats
+    unit: Rational
 
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """The matrix with entries scale_i scale_j form_ij on ``rows``, and zeros elsewhere.
+    """The copositive X with X_ij = scale_i scale_j form_ij on ``rows``, and zeros elsewhere.
 
-    The floats are those of the exact proof, rounded. That proof is given, or built on request.
+    The floats are those of the exact proof, rounded. ``source`` is that proof, or a function that
+    builds it: most witnesses are dropped before anyone asks.
     """
 
     rows: Ints
@@ -37,8 +53,16 @@ class Witness:
     @staticmethod
     def of(proof: Copositive) -> Witness:
         """Round an exact proof."""
-        rows = np.array(proof.rows)
-        return Witness(rows, rationals.floats(proof.scale), rationals.floats(proof.form), proof)
+        scale = rationals.floats(proof.scale)
+        form = rationals.floats(proof.form)
+        return Witness(np.array(proof.rows), scale, form, proof)
+
+    @staticmethod
+    def deferred(
+        rows: Ints, scale: list[Rational], form: Floats, prove: Callable[[Floats], list[Part]]
+    ) -> Witness:
+        """Take a form that floats hold exactly; ``prove(form)`` will list its proof's parts."""
+        return Witness(rows, rationals.floats(scale), form, partial(_proof, scale, form, prove))
 
     def proof(self) -> Copositive:
         """Return the exact proof."""
@@ -50,77 +74,80 @@ class Witness:
         return replace(self, rows=rows[self.rows])
 
     def matrix(self, units: Floats) -> Floats:
-        """Return the full matrix for rows measured in the given units; ones are A's own."""
+        """Return X as a witness for the matrix A_ij / (d_i d_j), for the ``units`` d."""
         scale = self.scale * units[self.rows]
-        return self.spread(np.outer(scale, scale) * self.form, len(units))
+        return self._padded(np.outer(scale, scale) * self.form, len(units))
 
-    def normalised(self) -> tuple[Floats, Rational]:
-        """Return the block on ``rows`` as a matrix with entries of size one, and its factor."""
-        return _product(self.scale, self.scale[:, None], self.form)
+    def normalised(self, n: int) -> Normalised:
+        """Return X, of order n, as a multiple of a matrix whose entries have size one."""
+        block, unit = _product(self.scale, self.scale[:, None], self.form)
+        return Normalised(self._padded(block, n), unit)
 
-    def spread(self, block: Floats, n: int) -> Floats:
-        """Put a block on ``rows`` in a matrix of order n."""
+    def _padded(self, block: Floats, n: int) -> Floats:
+        """Put a block on ``rows`` in a zero matrix of order n."""
         X = np.zeros((n, n))
         X[np.ix_(self.rows, self.rows)] = block
         return X
 
-    def pairing(self, values: Floats) -> tuple[float, float]:
-        """Return an interval that holds the inner product with a matrix."""
-        block = values[np.ix_(self.rows, self.rows)]
+    def pairing(self, A: Floats) -> Enclosure:
+        """Enclose <A, X>. The sum is exact, so only each product's own rounding counts."""
+        block = A[np.ix_(self.rows, self.rows)]
         terms, unit = _product(block, self.form, self.scale, self.scale[:, None])
-        value = math.fsum(chain.from_iterable(map(np.ndarray.tolist, in_time(terms))))
+        value = math.fsum(chain.from_iterable(row.tolist() for row in in_time(terms)))
         error = PRODUCT_ROUNDING * float(np.abs(terms).sum())
-        low, high = rationals.vector([value - error, value + error])
-        return rationals.below(low * unit), rationals.above(high * unit)
+        low = rationals.rational(value - error) * unit
+        high = rationals.rational(value + error) * unit
+        return Enclosure(rationals.below(low), rationals.above(high))
 
-    def bound(self, A: SymmetricMatrix, C: SymmetricMatrix) -> float:
-        """Bound the lambda that keep A - lambda C in the cone, in floats where they suffice."""
-        top, (low, high) = self.pairing(A.values)[1], self.pairing(C.values)
-        if low > 0 and math.isfinite(top) and math.isfinite(high):
-            weight = rationals.rational(low if top >= 0 else high)
-            return rationals.above(rationals.rational(top) / weight)
-        return math.inf if top >= 0 and low <= 0 else self.exact_bound(A, C)
-
-    def exact_bound(self, A: SymmetricMatrix, C: SymmetricMatrix) -> float:
-        """Return the least float that the verifier accepts as an upper bound on that lambda."""
-        value, weight = self.exact_pairing(A), self.exact_pairing(C)
-        if weight > 0:
-            return rationals.above(value / weight)
-        a, c = (rationals.vector(M.stored.diagonal()) for M in (A, C))
-        return -math.inf if misses_cone(a, c, value, weight) else math.inf
-
-    def exact_pairing(self, matrix: SymmetricMatrix) -> Rational:
-        """Return the inner product with a matrix, exactly."""
-        proof, total = self.proof(), Rational()
-        block = in_time(matrix.principal(self.rows).stored)
-        for i, (s, form, row) in enumerate(zip(proof.scale, proof.form, block)):
+    def exact_pairing(self, A: SymmetricMatrix) -> Rational:
+        """Return <A, X> exactly, from the lower triangles of the two symmetric matrices."""
+        proof = self.proof()
+        total = ZERO
+        for i, row in enumerate(in_time(A.principal(self.rows).stored)):
             entries = rationals.vector(row[: i + 1])
-            *left, own = (t * y * a for t, y, a in zip(proof.scale, form, entries))
-            total += s * (2 * sum(left) + own)  # Both matrices are symmetric.
+            terms = (s * y * a for s, y, a in zip(proof.scale, proof.form[i], entries))
+            *left, on_diagonal = terms
+            total += proof.scale[i] * (2 * sum(left) + on_diagonal)
         return total
 
+    def bound(self, A: SymmetricMatrix, C: SymmetricMatrix) -> float:
+        """Bound the t that keep A - t C in the cone by <A, X> / <C, X>, in floats if they do."""
+        value = self.pairing(A.values).high
+        weight = self.pairing(C.values)
+        if weight.low > 0 and math.isfinite(value) and math.isfinite(weight.high):
+            worst = weight.low if value >= 0 else weight.high
+            return rationals.above(rationals.rational(value) / rationals.rational(worst))
+        if value >= 0 and weight.low <= 0:
+            return math.inf
+        return self.exact_bound(A, C)
 
-def _product(*factors: Floats) -> tuple[Floats, Rational]:
-    """Multiply arrays entry by entry; return an array of size one, and the power of two it lacks.
+    def exact_bound(self, A: SymmetricMatrix, C: SymmetricMatrix) -> float:
+        """Return the least float that the judge accepts as such a bound."""
+        value = self.exact_pairing(A)
+        weight = self.exact_pairing(C)
+        if weight > 0:
+            return rationals.above(value / weight)
+        a = rationals.vector(A.stored.diagonal())
+        c = rationals.vector(C.stored.diagonal())
+        return -math.inf if misses_cone(a, c, value, weight) else math.inf
+
+
+def _product(*factors: Floats) -> Normalised:
+    """Multiply arrays entry by entry.
 
     Mantissas and exponents are multiplied apart, so that nothing leaves the range of floats.
     """
     mantissas, exponents = zip(*map(np.frexp, factors))
-    mantissa, exponent = reduce(np.multiply, mantissas), reduce(np.add, exponents)
+    mantissa = reduce(np.multiply, mantissas)
+    exponent = reduce(np.add, exponents)
     largest = int(exponent[mantissa != 0].max()) if mantissa.any() else 0
-    return np.ldexp(mantissa, exponent - largest), Rational(2) ** largest
+    return Normalised(np.ldexp(mantissa, exponent - largest), Rational(2) ** largest)
 
 
-def lazily(
-    rows: Ints, scale: list[Rational], form: Floats, prove: Callable[[Floats], list[Part]]
-) -> Witness:
-    """Defer ``prove(form)``, which lists the parts, for a form that floats hold exactly."""
-    return Witness(rows, rationals.floats(scale), form, partial(_proved, scale, form, prove))
-
-
-def _proved(
+def _proof(
     scale: list[Rational], form: Floats, prove: Callable[[Floats], list[Part]]
 ) -> Copositive:
+    """Write a deferred proof. Such a form has few distinct entries, so each is converted once."""
     exact = {value: rationals.rational(value) for value in np.unique(form).tolist()}
     table = [[exact[value] for value in row.tolist()] for row in in_time(form)]
     return Copositive(range(len(form)), scale, table, prove(form))

@@ -45,6 +45,10 @@ SAMPLES = {
     "margin": ([[4, 1], [1, 4]], "margin"),
     "margin-numerical": (None, "margin"),
     "margin-none": (None, "margin"),
+    "not-completable-chain": (
+        [[1, 1, None, 1], [1, 1, 1, None], [None, 1, 1, 2], [1, None, 2, None]],
+        "not_completable",
+    ),
 }
 
 
@@ -244,7 +248,7 @@ def test_damage_gives_our_own_error_or_a_failed_check(name, seed, junk):
         ("[1, 2", "not valid JSON"),
         ("[" * 10**5, "not valid JSON"),
         ("[[1]]", "not a certificate"),
-        ('{"format": "cpcone-certificate", "version": 4}', "version 4.*upgrade"),
+        ('{"format": "cpcone-certificate", "version": 5}', "version 5.*upgrade"),
     ],
     ids=range(4),
 )

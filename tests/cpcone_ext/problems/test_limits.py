@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info
 import cpcone_ext as cp
 import polymoment as pm
 from polymoment.orthant import cost
-from polymoment.orthant.ledger import Inquiry
+from polymoment.orthant.ledger import MatrixLedger
 
 TICK = 0.01
 SQUARE = np.random.default_rng(0).integers(-9, 10, (15, 15)).astype(object)
@@ -66,7 +66,7 @@ def test_an_interrupted_call_leaves_threads_and_precision_as_they_were(name, mon
     def state():
         return flint.ctx.prec, flint.ctx.threads, {p["num_threads"] for p in threadpool_info()}
 
-    monkeypatch.setattr(Inquiry, "offer_witness", interrupt)
+    monkeypatch.setattr(MatrixLedger, "offer_witness", interrupt)
     before = state()
     with pytest.raises(KeyboardInterrupt):
         CALLS[name]()

@@ -12,9 +12,9 @@ import polymoment as pm
 from cpcone_ext.matrices.matrix import as_matrix
 from polymoment.orthant.factors.slack import Factor
 from polymoment.orthant.lagrangian import Lagrangian
-from polymoment.orthant.ledger import Inquiry
+from polymoment.orthant.ledger import MatrixLedger
 from polymoment.orthant.scaling import Scaled
-from polymoment.orthant.witnesses.witness import Witness
+from polymoment.orthant.witnesses.witness import Enclosure, Witness
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -88,11 +88,11 @@ def test_a_round_of_multipliers_that_diverges_is_undone():
 
 def test_no_mistake_in_floats_makes_a_matrix_interior(monkeypatch):
     monkeypatch.setattr(Factor, "of", lambda values, B, slack: Factor(B, slack, 0.0))
-    inquiry = Inquiry(Scaled.of(as_matrix([[1, 1], [1, 1]])), 1e-6, pm.Settings())
-    assert inquiry.offer_factor(np.ones((2, 1)), 1e-3).is_interior
-    assert inquiry.verdict == "undecided"
+    ledger = MatrixLedger(Scaled.of(as_matrix([[1, 1], [1, 1]])), 1e-6)
+    assert ledger.offer_factor(np.ones((2, 1)), 1e-3).is_interior
+    assert ledger.verdict == "undecided"
 
 
 def test_no_mistake_in_floats_puts_a_matrix_outside(monkeypatch):
-    monkeypatch.setattr(Witness, "pairing", lambda self, values: (-math.inf, -1.0))
+    monkeypatch.setattr(Witness, "pairing", lambda self, values: Enclosure(-math.inf, -1.0))
     assert cp.classify([[2, 1], [1, 2]]).verdict == "interior"

@@ -27,12 +27,12 @@ from flint import fmpq, fmpz
 
 from polymoment.errors import Invalid
 from polymoment.judge.formats import orthant as storage
+from polymoment.judge.orthant import completions, interior, trees, verify
 from polymoment.judge.orthant import copositive as witnesses
-from polymoment.judge.orthant import interior, trees, verify
 from polymoment.judge.orthant.statements import Enumeration, Part
 from polymoment.judge.rules import passes
 
-MODULES = (verify, witnesses, trees, interior)
+MODULES = (completions, verify, witnesses, trees, interior)
 
 EYE, ONES, CENTRE = [[1, 0], [0, 1]], [[1, 1], [1, 1]], [[2, 1], [1, 2]]
 #: Neither completely positive nor semidefinite; and not copositive, though nearly.
@@ -173,6 +173,23 @@ FALSE = {
         claim("not_completable", [[0, 0], [0, None]], witness=CORNER),
         claim("not_completable", [[1, 1, 2], [1, 1, 2], [2, 2, None]], witness=DIFFERENCE),
         claim("not_completable", [[1, 1, 2], [1, 1, None], [2, None, 9]], witness=DIFFERENCE),
+    ],
+    # These vectors would make the unknown entry (1, 2) negative.
+    "a kernel vector's block is not known": [
+        claim(
+            "not_completable",
+            [[None, 0, 2], [0, 0, None], [2, None, None]],
+            witness=witness([[0, 1], [1, 0]], rows=[1, 2]),
+            kernels=[[1, 1, 0]],
+        )
+    ],
+    "the form is not zero at a kernel vector": [
+        claim(
+            "not_completable",
+            [[1, 0, 2], [0, 1, None], [2, None, None]],
+            witness=witness([[0, 1], [1, 0]], rows=[1, 2]),
+            kernels=[[1, 1, 0]],
+        )
     ],
     "the witness has a negative scale": [
         claim("outside", ONES, witness=witness([[0, 1], [1, 0]], scale=[1, "-1/2"]))
@@ -348,6 +365,12 @@ TRUE = [
     claim("completable", [[None, 4], [4, None]], factor([1, 2]), tolerance="1/2"),
     claim("not_completable", [[1, "-1/4"], ["-1/4", None]], witness=OFF),
     claim("not_completable", [[0, 1], [1, None]], witness=CORNER),
+    claim(
+        "not_completable",
+        [[1, 0, 1, 2], [0, 1, 1, None], [1, 1, 2, "1.99"], [2, None, "1.99", None]],
+        witness=witness([[0, 1], [1, 0]], rows=[1, 3]),
+        kernels=[[2, 2, -2, 0]],
+    ),
     claim("not_completable", [[None, 1], [1, 0]], witness=witness([[1]], rows=[1])),
     claim("not_completable", [[1, 1, 1], [1, 1, 2], [1, 2, None]], witness=DIFFERENCE),
     copositive(HORN, Part(range(5), 1, PARRILO)),

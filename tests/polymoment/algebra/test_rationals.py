@@ -1,8 +1,9 @@
 """Between floats and rationals: exactly, or rounded the stated way."""
 
 import math
+import os
+import subprocess
 import sys
-import time
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,10 +11,8 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from cpcone_ext.matrices.matrix import as_matrix
 from polymoment.algebra import rationals
-from polymoment.extension import until
-from polymoment.orthant.matrix import exact_entries, exact_rows, is_short
+from polymoment.errors import Invalid
 
 LARGEST = sys.float_info.max
 
@@ -24,13 +23,6 @@ def test_each_kind_of_number_is_read_exactly():
     assert rationals.table([given]) == [[3, fmpq(1, 3), fmpq(1, 10), tenth, fmpq(2, 7)]]
     assert rationals.vector(np.array([2**62 + 1])) == [2**62 + 1]
     assert rationals.floats([[fmpq(1, 10)]]).tolist() == [[0.1]]
-
-
-def test_a_matrix_keeps_its_entries_and_its_gaps():
-    A, third = as_matrix([[1, Fraction(1, 3)], [Fraction(1, 3), 2]]), fmpq(1, 3)
-    assert exact_entries(A) == list(exact_rows(A)) == [[1, third], [third, 2]]
-    assert exact_entries(A, np.ones((2, 2), dtype=bool)) == exact_entries(A)
-    assert exact_entries(A, np.eye(2, dtype=bool)) == [[1, None], [None, 2]]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +47,19 @@ def test_shorter_numbers():
     assert rationals.shortened(np.array([0.7, 0.0]), np.array([0.3, 0.0])).tolist() == [0.75, 0.0]
 
 
-def test_an_elimination_is_short_if_it_fits_in_the_time():
-    A = as_matrix([[2**900] * 30] * 30)
-    with until(time.monotonic() + 3600):
-        assert is_short(A, 30) and not is_short(A, 10**4)
+def test_infinity_is_ordered_and_absorbs_all_but_zero():
+    INF = rationals.INF
+    assert -INF < fmpq(-(10**400)) < INF and not INF < INF and INF <= INF
+    assert (INF + 1, 1 - INF, INF * -2, INF / fmpq(-2), 0 * INF) == (INF, -INF, -INF, -INF, 0)
+    with pytest.raises(Invalid):
+        INF - INF
+
+
+def test_sympy_reads_a_rational_exactly_whatever_its_ground_types():
+    script = (
+        "import sympy, polymoment.algebra.polynomial; from flint import fmpq;"
+        "assert sympy.sqrt(2) * fmpq(1, 3) == sympy.sqrt(2) / 3;"
+        "assert sympy.Rational(fmpq(1, 3)) == sympy.Rational(1, 3)"
+    )
+    environment = os.environ | {"SYMPY_GROUND_TYPES": "python"}
+    subprocess.run([sys.executable, "-c", script], check=True, env=environment)
