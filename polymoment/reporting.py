@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import IO
 
-from polymoment.atoms.rank import Flatness
+from polymoment.atoms.flatness import Flatness
 from polymoment.files.records import NOT_SAVED
 from polymoment.notebook import table_html
 from polymoment.outward import bound_text

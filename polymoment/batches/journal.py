@@ -16,7 +16,7 @@ from typing import Generic
 
 import numpy as np
 
-from polymoment.atoms.rank import Flatness
+from polymoment.atoms.flatness import Flatness
 from polymoment.batches.task import Problem, Record, Result, Task
 from polymoment.errors import CertificateError
 from polymoment.files.writing import make_folder, write_atomically

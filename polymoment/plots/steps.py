@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from polymoment.algebra.arrays import EPSILON
-from polymoment.atoms.rank import Flatness
+from polymoment.atoms.flatness import Flatness
 from polymoment.errors import InputError
 from polymoment.plots.axes import Axes, plot_axes
 from polymoment.reporting import Step

@@ -155,8 +155,7 @@ class PicosMoments(Moments):
         used = sorted(self._used, key=graded) if self._used else [()]
         values = {monomial: solved[monomial] for monomial in map(self._reader.monomial, used)}
         # In a frame that is smaller than one, the highest moments are small, and so is their error.
-        _, scales = self._frame.floats
-        least_moment = min(scales.min(), 1.0) ** (2 * self._built.options.order)
+        least_moment = min(self._frame.floats.scale.min(), 1.0) ** (2 * self._built.options.order)
         mass = abs(solved[1])
         options.setdefault("noise", NOISE * mass * least_moment)
         return find_measure(values, self._set, **options)

@@ -24,10 +24,11 @@ from polymoment.algebra.rationals import rational
 from polymoment.algebra.symbolic import numeric
 from polymoment.assembly.plan import Options
 from polymoment.atoms.extraction import MomentMatrices
-from polymoment.atoms.rank import Flatness, RankRule
+from polymoment.atoms.flatness import Flatness
+from polymoment.atoms.rank import RankRule
 from polymoment.atoms.table import MomentTable
 from polymoment.errors import InputError
-from polymoment.local.incumbents import NEAR, TIE
+from polymoment.local.incumbents import NEAR, TIE, Valued
 from polymoment.model.atomic import sorting
 from polymoment.model.sequences import MomentSequence, computed
 from polymoment.model.sets import SemialgebraicSet, require_set
@@ -138,12 +139,12 @@ def _minimizers(search: Search, atoms: Floats, value: float, has_objective: bool
     for atom in atoms:
         before = list(incumbents.found)
         refined = incumbents.add(atom, value + ledger.gap(value))
-        if refined is None or not _is_near(refined[1], atom):
+        if refined is None or not _is_near(refined.point, atom):
             incumbents.found = before  # A point elsewhere is none that the moments gave.
     from_atoms = list(incumbents.found)
     if from_atoms and has_objective:
         pursue(ledger, search, BOUNDS)
-        from_atoms = [found for found in from_atoms if ledger.meets(found[0])]
+        from_atoms = [Valued(v, point) for v, point in from_atoms if ledger.meets(v)]
     incumbents.found = from_atoms
     # Dividing by TIE makes every value within the whole gap a tie.
     return incumbents.optimal(ledger.gap(value) / TIE)

@@ -64,7 +64,7 @@ class _Undetermined(Exception):
 
 
 def _cut(domain: Domain, positive: list[Polynomial]) -> Iterator[Cell]:
-    """Yield the cells into which the points where some polynomials are positive fall."""
+    """Cut further the part of space where the given polynomials are positive."""
     check_time()
     try:
         is_inside = _Interior(domain, positive).holds(domain.conditions)
@@ -82,7 +82,7 @@ class _Interior(NamedTuple):
     positive: list[Polynomial]
 
     def holds(self, conditions: Sequence[Condition]) -> bool:
-        """Tell whether some conditions hold at almost all of them, or at almost none."""
+        """Tell whether some conditions hold at almost all points here, or at almost none."""
         return all(map(self._holds, conditions))
 
     def _holds(self, condition: Condition) -> bool:
@@ -94,13 +94,13 @@ class _Interior(NamedTuple):
         return all(map(self._is_nonnegative, _sums_of_minors(relation.matrix)))
 
     def _resolved(self, p: Polynomial) -> Polynomial:
-        """Put in the place of each term the argument that it equals here."""
+        """Replace each ``Abs``, ``Max`` and ``Min`` by the polynomial that it equals here."""
         values = {}
         letters_of_terms = sorted(i for i in p.variables if i >= self.domain.n)
         for letter in letters_of_terms:
             term = with_arguments(self.domain.term(letter), self._resolved)
-            first, second, lead = alternatives(term)
-            values[letter] = first if self._is_nonnegative(lead) else second
+            kink = alternatives(term)
+            values[letter] = kink.first if self._is_nonnegative(kink.lead) else kink.second
         return p.substituted(values)
 
     def _is_nonnegative(self, g: Polynomial) -> bool:

@@ -91,7 +91,7 @@ def find_measure(
 
 
 def _with_measure(ledger: Existence, measure: AtomicMeasure) -> MeasureResult:
-    errors, _ = ledger.data.errors(measure)
+    errors = ledger.data.errors(measure).actual
     residual = max(above(abs(error)) for error in errors)
     restored = ledger.data.restored(measure)
     return MeasureResult(

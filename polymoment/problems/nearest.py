@@ -107,7 +107,7 @@ def _best_measure(ledger: Nearness) -> tuple[float, AtomicMeasure]:
 
 def _integrals(data: MomentData, measure: AtomicMeasure) -> dict[Any, Any]:
     """Return a measure's value of each polynomial, under the key that the user gave."""
-    errors, _ = data.errors(measure)
+    errors = data.errors(measure).actual
     integrals: dict[Any, Any] = {}
     for key, given, error in zip(data.keys, data.given_values, errors):
         value = nearest(rational(given) + error)

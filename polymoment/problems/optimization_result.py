@@ -16,6 +16,7 @@ from polymoment.algebra.arrays import Floats
 from polymoment.algebra.inequalities import scalars
 from polymoment.algebra.rationals import above
 from polymoment.certify.points import CheckedPoint
+from polymoment.local.incumbents import Valued
 from polymoment.model.atomic import sorting
 from polymoment.model.unknowns import Measure
 from polymoment.problems.results import CURVE_PARAMETER, OptimizationResult, Status, user_bounds
@@ -116,7 +117,7 @@ def _minimizers(search: Search) -> Floats:
     if minimizers is None:
         # The local search knows how to tell points apart, so it is given those that are optimal.
         optimal = [point for point in ledger.standing if ledger.meets(above(point.value))]
-        incumbents.found = [(above(point.value), point.x) for point in optimal]
+        incumbents.found = [Valued(above(point.value), point.x) for point in optimal]
         minimizers = incumbents.optimal(ledger.gap())
         if search.is_continuum:  # A sample of a continuum would look like a list.
             minimizers = minimizers[:1]

@@ -81,12 +81,6 @@ class Certificate(BaseCertificate):
     #: The default time limit of a check.
     _check_seconds: float = math.inf
 
-    # ALIAS: callers of Certificate.of should call certificate_of.
-    @staticmethod
-    def of(proof: st.Proof, model: Model, source: tuple[Solved, Claim] | None) -> Certificate:
-        """Wrap a proof about a model of measures; not for users."""
-        return certificate_of(proof, model, source)
-
     # The claim.
 
     @property

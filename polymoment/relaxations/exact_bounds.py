@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from polymoment.algebra.polynomial import Origin
-from polymoment.algebra.rationals import INF, Extended, Rational, below, rational
+from polymoment.algebra.rationals import INF, Extended, Infinity, Rational, below, rational
 from polymoment.errors import CertificateError, Invalid
 from polymoment.judge.polynomials import statements as st
 from polymoment.relaxations.claims import Claim
@@ -38,6 +38,8 @@ def exact_proof(
         raise CertificateError("the problem has irrational coefficients")
     for level in _levels(proof, solved, wanted):
         constant = None if solved.is_ray else claim.constant(level)
+        if isinstance(constant, Infinity):  # Only a ray gives an identity for an empty set.
+            continue
         for multipliers in solved.exact(constant, settings):
             try:
                 found = claim.proof(multipliers)

@@ -6,7 +6,7 @@ A bound from one relaxation rests on one Putinar identity for each measure:
 
 The proof reaches that identity after some inferences that only add facts, such as a narrower box.
 This module replays those, so that the identity can be written with the facts that it uses. A proof
-that splits into cases, or that adds variables, has no such identity.
+that splits into cases, adds variables or ends in another way has no such identity.
 """
 
 from __future__ import annotations
@@ -20,9 +20,10 @@ import sympy
 from polymoment.algebra.symbolic import brief
 from polymoment.errors import CertificateError, InputError
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials import verify
-from polymoment.judge.polynomials.bounds import Case, apply
-from polymoment.judge.statement.stating import polynomial
+from polymoment.judge.polynomials.bounds import apply
+from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.moments import lagrangian
+from polymoment.judge.statement.stating import from_judge
 from polymoment.model.reader import Reader
 from polymoment.model.unknowns import Measure
 from polymoment.relaxations.terms import Display
@@ -30,10 +31,10 @@ from polymoment.relaxations.terms import Display
 
 def is_identity(inferences: Sequence[st.Inference]) -> bool:
     """Tell whether a proof has a single case, in the given variables, that an identity ends."""
-    if not inferences:
+    if not inferences or not isinstance(inferences[-1], st.Identity):
         return False
-    other_kinds = (st.Split, st.Vanish, st.Lift, st.Critical)
-    return not any(isinstance(inference, other_kinds) for inference in inferences)
+    leaves_the_case = (st.Split, st.Vanish, st.Lift)
+    return not any(isinstance(inference, leaves_the_case) for inference in inferences)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +84,8 @@ class ShownIdentities:
         if all(map(is_identity, multipliers.steps)):
             return None
         owner = self._owner(measure)
-        integrands = verify.lagrangian(problem, multipliers)
-        return self._readers[owner].write(polynomial(integrands.get(owner, {})))
+        integrands = lagrangian(problem, multipliers)
+        return self._readers[owner].write(from_judge(integrands.get(owner, {})))
 
     @cached_property
     def _displays(self) -> list[Display]:
@@ -103,7 +104,7 @@ class ShownIdentities:
         multipliers = self.proof.multipliers
         if multipliers is None:
             raise CertificateError("the certificate holds no lower bound, and so no identity")
-        integrands = verify.lagrangian(problem, multipliers)
+        integrands = lagrangian(problem, multipliers)
         cases = [Case.of(K, integrands.get(owner, {})) for owner, K in enumerate(problem.sets)]
         return list(zip(cases, multipliers.steps))
 
@@ -141,5 +142,5 @@ def _replayed(case: Case, inferences: Sequence[st.Inference]) -> tuple[Case, st.
     if not isinstance(last, st.Identity):
         raise CertificateError("the proof is not a single identity")
     for inference in inferences[:-1]:
-        _, [case] = apply(case, inference)
+        [case] = apply(case, inference).cases
     return case, last
