@@ -60,13 +60,12 @@ class AtomicMeasure:
             p = numeric(Reader(self.variables).read(polynomial))
         except InputError:
             expression = as_expression(polynomial)
-            has_parameters = expression.free_symbols - sympy.Tuple(*self.variables).free_symbols
-            if has_parameters:
+            parameters = expression.free_symbols - sympy.Tuple(*self.variables).free_symbols
+            if parameters:
                 raise
-        else:
-            [value] = self._exact_integrals([p])
-            return value
-        return self._numerical_integral(decimals(expression))
+            return self._numerical_integral(decimals(expression))
+        [value] = self._exact_integrals([p])
+        return value
 
     def moments(self, degree: int) -> dict[sympy.Expr, Any]:
         """Return all moments up to a degree, by monomial; of a complex z, also in conjugate(z)."""

@@ -33,6 +33,7 @@ def real_matrix(
     real = [[part for part, _ in row] for row in entries]
     B = [[part for _, part in row] for row in entries]
     is_real = all(is_zero(entry) for row in B for entry in row)
+    # Both are asked, since a number like (-1)**(1/3) is complex without showing the unit I.
     was_tested = written.is_real and is_real
     if not was_tested and not (is_symmetric(real) and _is_skew_symmetric(B)):
         raise InputError(f"PSD needs a Hermitian matrix, not {brief(written.matrix)}")

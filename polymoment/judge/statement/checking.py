@@ -30,7 +30,7 @@ from polymoment.judge.statement.evaluation import (
 class Verdict(NamedTuple):
     """Whether constraints hold up to rounding, and the most by which one of them is broken.
 
-    At a pole, that is infinite.
+    The violation is infinite at a pole.
     """
 
     holds: bool
