@@ -1,4 +1,9 @@
-"""The spellings of one number. They are matched, never evaluated."""
+"""The spellings of one number. They are matched, never evaluated.
+
+An integer becomes an ``int``, a decimal a ``Decimal``, which remembers how many digits were
+printed, and a quotient a ``Fraction``. Users get these from ``load_table``, so they are Python's
+own types. A *decimal mark* is the point or the comma before the decimals.
+"""
 
 from __future__ import annotations
 
@@ -8,50 +13,73 @@ from fractions import Fraction
 
 from polymoment.errors import InputError
 from polymoment.files.limits import MAX_DIGITS, MAX_EXPONENT
-from polymoment.files.reading import Cell, Number, Row, quote
+from polymoment.files.messages import quote
 
-# Word processors turn a minus into any of these dashes.
-_TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
-    | dict.fromkeys("\xa0\u2009\u202f", " ")
+DECIMAL_MARKS = (".", ",")
+
+#: What word processors make of the characters of a number, and the way back.
+TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")  # Dashes.
+    | dict.fromkeys("\xa0\u2009\u202f", " ")  # Thin and unbreakable spaces.
     | {"\u2019": "'", "\u2044": "/", "\xd7": "*"}
-    | {chr(0xFEE0 + ord(c)): c for c in "0123456789+.,/"}  # the full-width forms
+    | {chr(0xFEE0 + ord(plain)): plain for plain in "0123456789+.,/"}  # Full-width forms.
 )
+
+#: 12, -1.5, 3. or .25
 _MANTISSA = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
-_PLAIN = re.compile(rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,2}})?")
-_PLAIN_ROW = re.compile(rf"(?:{_PLAIN.pattern}\0)*+")
+#: -1.5e-03: the usual spelling, which Python converts as it stands and which is within the limits.
+PLAIN = re.compile(_MANTISSA + r"(?:[eE][+-]?[0-9]{1,2})?")
 _SCIENTIFIC = re.compile(
-    rf"({_MANTISSA})(?:`[0-9.`]*)?"  # Mathematica marks precision with backquotes
-    r"(?:(?:[eEdD]|\*\^| ?(?:\*|\\times|\\cdot) ?10\^)([+-]?[0-9]+|\{[+-]?[0-9]+\}))?"
+    rf"(?P<mantissa>{_MANTISSA})"
+    r"(?:`[0-9.`]*)?"  # Mathematica's precision, as in 1.5`20.
+    r"(?:(?:[eEdD]|\*\^| ?(?:\*|\\times|\\cdot) ?10\^)"  # 1e3, 1D3, 1*^3 or 1 \times 10^3
+    r"(?P<exponent>[+-]?[0-9]+|\{[+-]?[0-9]+\}))?"  # -3 or {-3}
 )
-_PART = r"\s*([^\s{}(),/]+)\s*"
-_QUOTIENTS = [
-    re.compile(pattern)
-    for pattern in (
-        rf"(){_PART}/{_PART}",
-        rf"([+-]?)(?:\w+\.)?(?:Fraction|Rational)[(\[]{_PART},{_PART}[)\]]",
-        rf"([+-]?)\s*\\(?:[dtcs]|nice)?frac\s*\{{{_PART}\}}\s*\{{{_PART}\}}",
-        r"([+-]?)\s*\\[dt]?frac\s*([0-9])\s*([0-9])",
-    )
-]
-_WRAPPED = re.compile(
-    r"(?:\w+\.)?(?:Fraction|Rational|Decimal|Integer|mpf|float(?:32|64))\((['\"]?)([^(),'\"]+)\1\)"
-    r"|(?:np|numpy)\.u?int[0-9]+\(([+-]?[0-9]+)\)"
+
+_SIGN = r"(?P<sign>[+-]?)"
+_TOP = r"\s*(?P<top>[^\s{}(),/]+)\s*"
+_BOTTOM = r"\s*(?P<bottom>[^\s{}(),/]+)\s*"
+_QUOTIENTS = (
+    # -1/3, whose sign is part of its top
+    re.compile(rf"(?P<sign>){_TOP}/{_BOTTOM}"),
+    # -sympy.Rational(1, 3), Fraction(1, 3) or Rational[1, 3]
+    re.compile(rf"{_SIGN}(?:\w+\.)?(?:Fraction|Rational)[(\[]{_TOP},{_BOTTOM}[)\]]"),
+    # -\frac{1}{3} or \tfrac{1}{3}
+    re.compile(rf"{_SIGN}\s*\\(?:[dtcs]|nice)?frac\s*\{{{_TOP}\}}\s*\{{{_BOTTOM}\}}"),
+    # -\frac13
+    re.compile(rf"{_SIGN}\s*\\[dt]?frac\s*(?P<top>[0-9])\s*(?P<bottom>[0-9])"),
 )
-#: For each decimal mark, a number whose thousands are separated.
-_GROUPED = {
-    mark: re.compile(
-        rf"[+-]?[1-9][0-9]{{0,2}}([{other} '])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]+)?"
+_CONSTRUCTOR_CALL = re.compile(
+    # Decimal('0.1') or np.float64(0.1)
+    r"(?:\w+\.)?(?:Fraction|Rational|Decimal|Integer|mpf|float(?:32|64))"
+    r"\((?P<quote>['\"]?)(?P<number>[^(),'\"]+)(?P=quote)\)"
+    # np.int64(3)
+    r"|(?:np|numpy)\.u?int[0-9]+\((?P<integer>[+-]?[0-9]+)\)"
+)
+
+
+def _grouped(mark: str, separators: str) -> re.Pattern[str]:
+    """Return the pattern of a number with separated thousands, such as 1,234,567.89."""
+    return re.compile(
+        r"[+-]?[1-9][0-9]{0,2}"
+        rf"(?P<separator>[{separators}])[0-9]{{3}}"
+        r"(?:(?P=separator)[0-9]{3})*"
+        rf"(?:[{mark}][0-9]+)?"
     )
-    for mark, other in (".,", ",.")
-}
-_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+
+
+_GROUPED = {".": _grouped(".", separators=", '"), ",": _grouped(",", separators=". '")}
+#: 1,5 or 1,5e3
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
-_MISSING = re.compile(r"(?i)[+-]?(?:nan|inf|infinity)|n/?a|null|none|true|false|#[a-z/0]+[!?]?")
-_ELISION = re.compile(r"\.\.\.?|[\u2026\u22ee\u22ef\u22f1]|\\[lcvd]?dots|<<[0-9]+>>")
+#: 1/0
+_OVER_ZERO = re.compile(r"[+-]?[0-9]+/0+")
+#: What programs print where they have no number: NaN, -inf, N/A, null, TRUE or Excel's #DIV/0!
+MISSING = re.compile(r"(?i)[+-]?(?:nan|inf|infinity)|n/?a|null|none|true|false|#[a-z/0]+[!?]?")
+#: What they print for entries that are left out: ..., Unicode's dots, \cdots or Mathematica's <<7>>
+ELISION = re.compile(r"\.\.\.?|[\u2026\u22ee\u22ef\u22f1]|\\[lcvd]?dots|<<[0-9]+>>")
 
 
-def parse_number(text: str, mark: str = ".") -> Number | None:
+def parse_number(text: str, mark: str = ".") -> int | Decimal | Fraction | None:
     """Return the exact number that the text spells with the given decimal mark, if any.
 
     >>> parse_number("-3"), parse_number("1.50"), parse_number(r"\\frac{2}{6}")
@@ -61,119 +89,86 @@ def parse_number(text: str, mark: str = ".") -> Number | None:
     """
     if len(text) > MAX_DIGITS:
         return None
-    if mark == "." and _PLAIN.fullmatch(text):
-        return int(text) if text.lstrip("+-").isdigit() else Decimal(text)
-    text = text.translate(_TYPOGRAPHY)
-    if grouped := _GROUPED[mark].fullmatch(text):
-        text = text.replace(grouped[1], "")
-    if mark == ",":
-        if "." in text:
-            return None
-        if _DECIMAL_COMMA.fullmatch(text):
-            text = text.replace(",", ".")
-    if wrapped := _WRAPPED.fullmatch(text):
-        text = wrapped[2] or wrapped[3]
+    if mark == "." and PLAIN.fullmatch(text):  # Nearly every number is, so this comes first.
+        return parse_plain(text)
+    pointed = _with_decimal_point(text.translate(TYPOGRAPHY), mark)
+    if pointed is None:
+        return None
+    bare = _without_constructor(pointed)
     for pattern in _QUOTIENTS:
-        if match := pattern.fullmatch(text):
-            top, bottom = _scientific(match[2]), _scientific(match[3])
-            if top is None or not bottom:
-                return None
-            return Fraction(top) / Fraction(bottom) * (-1 if match[1] == "-" else 1)
-    return _scientific(text)
+        if quotient := pattern.fullmatch(bare):
+            return _quotient(quotient)
+    return _scientific(bare)
+
+
+def parse_plain(text: str) -> int | Decimal:
+    """Return the number of a text that ``PLAIN`` matches."""
+    is_integer = text.lstrip("+-").isdigit()
+    return int(text) if is_integer else Decimal(text)
+
+
+def _with_decimal_point(text: str, mark: str) -> str | None:
+    """Rewrite 1.234,5 or 1,234.5 as 1234.5. Return None if the text does not fit the mark."""
+    if grouped := _GROUPED[mark].fullmatch(text):
+        text = text.replace(grouped["separator"], "")
+    if mark == ".":
+        return text
+    if "." in text:
+        return None
+    if _DECIMAL_COMMA.fullmatch(text):
+        return text.replace(",", ".")
+    return text
+
+
+def _without_constructor(text: str) -> str:
+    if call := _CONSTRUCTOR_CALL.fullmatch(text):
+        return call["number"] or call["integer"]
+    return text
+
+
+def _quotient(match: re.Match[str]) -> Fraction | None:
+    top = _scientific(match["top"])
+    bottom = _scientific(match["bottom"])
+    if top is None or bottom is None or bottom == 0:
+        return None
+    value = Fraction(top) / Fraction(bottom)
+    return -value if match["sign"] == "-" else value
 
 
 def _scientific(text: str) -> int | Decimal | None:
     match = _SCIENTIFIC.fullmatch(text)
     if match is None:
         return None
-    if match[2] is None:
-        return Decimal(match[1]) if "." in text else int(match[1])
-    exponent = int(match[2].strip("{}"))
-    return Decimal(f"{match[1]}e{exponent}") if abs(exponent) <= MAX_EXPONENT else None
+    if match["exponent"] is None:
+        return parse_plain(match["mantissa"])
+    exponent = int(match["exponent"].strip("{}"))
+    if abs(exponent) > MAX_EXPONENT:
+        return None
+    return Decimal(f"{match['mantissa']}e{exponent}")
 
 
-def is_number(cell: Cell) -> bool:
-    """Tell whether a cell is a number with either decimal mark."""
-    return not isinstance(cell, str) or any(parse_number(cell, m) is not None for m in ".,")
+def is_number(text: str | float) -> bool:
+    """Tell whether a text spells a number with either decimal mark, or is one already."""
+    if not isinstance(text, str):
+        return True
+    return any(parse_number(text, mark) is not None for mark in DECIMAL_MARKS)
 
 
-def is_entry(cell: Cell) -> bool:
-    """Tell whether a cell is a number or stands for one, as NaN does."""
-    return is_number(cell) or bool(_MISSING.fullmatch(str(cell)) or _ELISION.fullmatch(str(cell)))
-
-
-def resembles_number(cell: Cell) -> bool:
-    """Tell whether a cell could be an entry, perhaps a mistyped one."""
-    return is_entry(cell) or bool(re.match(r"\W{0,3}\d", str(cell)))
-
-
-def resembles_formula(cell: Cell) -> bool:
-    """Tell whether a cell could be an entry, or a function of one such as sqrt(2)."""
-    return resembles_number(cell) or bool(re.match(r"-?\\?[A-Za-z.]+[(\[{]-?\d", str(cell)))
-
-
-def not_a_number(place: str, cell: Cell) -> InputError:
-    """Return the error that says why a cell is no entry."""
-    text = str(cell)
+def not_a_number(place: str, written: object) -> InputError:
+    """Return the error that says why something was not read as a number."""
+    text = str(written)
     if len(text) > MAX_DIGITS:
         cause = f"is longer than the limit of {MAX_DIGITS} digits"
-    elif _ELISION.search(text):
+    elif ELISION.search(text):
         cause = "stands for entries that were left out; save the matrix in full"
     elif _SCIENTIFIC.fullmatch(text) and _scientific(text) is None:
         cause = f"has an exponent beyond the limit of {MAX_EXPONENT}"
     elif is_number(text):
         cause = "does not fit the decimal mark of the file; set decimal or correct the entry"
-    elif re.fullmatch(r"[+-]?[0-9]+/0+", text):
+    elif _OVER_ZERO.fullmatch(text):
         cause = "divides by zero"
-    elif _MISSING.fullmatch(text):
+    elif MISSING.fullmatch(text):
         cause = "is not a finite number"
     else:
         cause = "is not a number; write an integer, a decimal or p/q"
     return InputError(f"{place}: {quote(text)} {cause}")
-
-
-def decimal_mark(rows: list[Row], semicolons: bool) -> str:
-    """Return the decimal mark that the entries prove, or refuse if 1,234 could go either way.
-
-    A point is taken at face value unless semicolons separate the cells, as they do in the
-    countries that write 1.234 for 1234.
-    """
-    texts = [(row.place, [c for c in row.cells if isinstance(c, str)]) for row in rows]
-    if not semicolons and not any("," in "".join(cells) for _, cells in texts):
-        return "."
-    mark, grouping = None, False
-    doubtful: dict[str, tuple[str, str]] = {}
-    for place, cells in texts:
-        for cell in cells:
-            if "," not in cell and "." not in cell:
-                continue
-            if either := _EITHER_WAY.fullmatch(cell.translate(_TYPOGRAPHY)):
-                doubtful.setdefault(either[1], (place, cell))
-                continue
-            several = cell.count(",") + cell.count(".") > 1
-            if mark is None or (several and not grouping):
-                fits = [m for m in ".," if parse_number(cell, m) is not None]
-                if len(fits) == 1:
-                    mark, grouping = mark or fits[0], several
-    for symbol, (place, cell) in doubtful.items():
-        if symbol != (mark or (None if semicolons else ".")) and not grouping:
-            raise InputError(
-                f"{place}: in {quote(cell)} the {symbol!r} could mark decimals or thousands; "
-                "set decimal to '.' or ',' to name the decimal mark"
-            )
-    return mark or "."
-
-
-def parse_row(row: Row, mark: str) -> list[Number | None]:
-    """Return the numbers of a row, with None for a blank."""
-    texts = [cell for cell in row.cells if isinstance(cell, str) and len(cell) <= MAX_DIGITS]
-    # One match for a whole row saves most of the time on large files.
-    joined = "\0".join([*texts, ""])
-    whole = len(texts) == len(row.cells) == joined.count("\0")
-    if mark == "." and whole and _PLAIN_ROW.fullmatch(joined):
-        return [int(text) if text.lstrip("+-").isdigit() else Decimal(text) for text in texts]
-    numbers = [parse_number(c, mark) if isinstance(c, str) else c for c in row.cells]
-    for number, cell in zip(numbers, row.cells):
-        if number is None and cell != "":
-            raise not_a_number(row.place, cell)
-    return numbers

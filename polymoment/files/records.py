@@ -8,23 +8,28 @@ from typing import Any
 
 import numpy as np
 
-#: Marks a field that a record leaves out, because its reader knows it from the problem.
+#: The metadata of a field that a record leaves out, because its reader knows it from the problem.
 NOT_SAVED = {"saved": False}
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """Turn a result into JSON values: a dataclass becomes its fields, without ``certificate``.
 
     >>> plain((np.array([1.0, np.inf]), None))
     [[1.0, 'inf'], None]
     """
     if is_dataclass(value):
-        saved = (f for f in fields(value) if f.metadata != NOT_SAVED)
-        names = (f.name for f in saved if f.name != "certificate")
-        return {name: plain(getattr(value, name)) for name in names}
+        return {
+            field.name: plain(getattr(value, field.name))
+            for field in fields(value)
+            if field.metadata != NOT_SAVED and field.name != "certificate"
+        }
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if np.isfinite(value).all() else plain(value.tolist())
+        if np.isfinite(value).all():  # Then no entry needs a visit, which is slow in a large array.
+            return value.tolist()
+        return plain(value.tolist())
     if isinstance(value, tuple | list):
-        return list(map(plain, value))
-    # JSON has no infinity. These three words are the ones that float() reads.
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # JSON has no infinity, and float() reads "inf", "-inf" and "nan" back.
+    return value

@@ -1,4 +1,8 @@
-"""Write files whole or not at all."""
+"""Write files whole or not at all.
+
+The new content goes to a draft beside the target, which is then renamed over it. Renaming within
+one folder is atomic, so a reader or an interruption sees either the old file or the new one.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +14,9 @@ from pathlib import Path
 
 from polymoment.errors import InputError
 
+_STANDARD_OUTPUT = 1
+_STANDARD_ERROR = 2
+
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace a file in one step, so that an interruption leaves its old content.
@@ -18,9 +25,11 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
     """
     data = content.encode() if isinstance(content, str) else content
     try:
-        if (descriptor := _open_descriptor(path)) is not None:
+        descriptor = _open_descriptor(path)
+        is_pipe_or_device = os.path.exists(path) and not os.path.isfile(path)
+        if descriptor is not None:
             _continue_stream(descriptor, data)
-        elif os.path.exists(path) and not os.path.isfile(path):
+        elif is_pipe_or_device:
             Path(path).write_bytes(data)
         else:
             _swap_in(Path(os.path.realpath(path)), data)
@@ -31,7 +40,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
 def _open_descriptor(path: str | os.PathLike[str]) -> int | None:
     """Return the descriptor of this process that a path names: stdout, stderr or /dev/fd/N."""
     named = Path(path)
-    descriptors = [1, 2]
+    descriptors = [_STANDARD_OUTPUT, _STANDARD_ERROR]
     if named.name.isdecimal() and os.path.realpath(named.parent) == os.path.realpath("/dev/fd"):
         descriptors = [int(named.name)]
     for descriptor in descriptors:
@@ -43,13 +52,15 @@ def _open_descriptor(path: str | os.PathLike[str]) -> int | None:
 
 def _continue_stream(descriptor: int, data: bytes) -> None:
     """Write after all that was printed. Opening a redirected stream anew would truncate it."""
-    for printed in filter(None, (sys.stdout, sys.stderr)):
-        printed.flush()
+    for printed in (sys.stdout, sys.stderr):
+        if printed is not None:  # A program without a console has neither.
+            printed.flush()
     with open(descriptor, "wb", closefd=False) as stream:
         stream.write(data)
 
 
 def _swap_in(target: Path, data: bytes) -> None:
+    """Write a draft to the disk, give it the target's permissions, and rename it."""
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         with draft.open("xb") as stream:

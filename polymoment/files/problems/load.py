@@ -4,93 +4,133 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Callable
+from typing import NamedTuple
 
 from polymoment.errors import InputError, InputWarning
 from polymoment.files import limits
-from polymoment.files.problems.gams import read_gams
-from polymoment.files.problems.gams_text import DECLARATION
+from polymoment.files.messages import at, line_at
+from polymoment.files.problems.gams.reader import is_gams, read_gams
 from polymoment.files.problems.lowering import lowered
-from polymoment.files.problems.lp import read_lp
-from polymoment.files.problems.lp_text import opens_as_lp
-from polymoment.files.problems.poema import read_poema
-from polymoment.files.problems.statements import Statement
-from polymoment.files.reading import at, line_at, quote
-from polymoment.files.source import Source, decode, fetch, source_name
+from polymoment.files.problems.lp.reader import is_lp, read_lp, read_pip
+from polymoment.files.problems.poema.reader import is_poema, read_poema
+from polymoment.files.problems.statements import Declared, Statement
+from polymoment.files.source import Source, fetch, source_name
+from polymoment.files.text import Decoded, decode
 
-#: The format that each ending of a file's name stands for.
-ENDINGS = {"json": "poema", "gms": "gams", "lp": "lp", "pip": "pip"}
-_UNREAD = ("mps", "nl", "osil", "mod", "bar", "cip", "qplib", "dat-s", "csv", "mtx")
-_ENDING = re.compile(r"\.([\w-]+?)(?:\.gz)?$")
-#: What a word processor or a web page makes of a minus and of the relations.
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2264": "<=", "\u2265": ">="})
-_GAMS = re.compile(rf"(?im)(?:^|;)[ \t]*+(?:\$[a-z]|(?:{DECLARATION}|sets?)\s)")
+
+class Format(NamedTuple):
+    """A format of problem files.
+
+    Attributes
+    ----------
+    ending
+        How the names of its files end, after the dot.
+    read
+        Reads a text, and appends its doubts to a list.
+    recognises
+        Tells the format by the text, for a file with another ending or without a name.
+    """
+
+    ending: str
+    read: Callable[[str, list[str]], Declared | Statement]
+    recognises: Callable[[str], bool] | None = None
+
+
+#: Each format by the name that users give as ``format``. The first that recognises a text reads it,
+#: so GAMS, which is told by a word anywhere, comes last. PIP looks like LP, and is never guessed.
+FORMATS = {
+    "poema": Format("json", read_poema, is_poema),
+    "lp": Format("lp", read_lp, is_lp),
+    "pip": Format("pip", read_pip),
+    "gams": Format("gms", read_gams, is_gams),
+}
+#: How messages list them.
+_FORMATS_IN_WORDS = "POEMA JSON, GAMS, LP and PIP"
+
+#: The endings of other formats, which deserve a better message than a syntax error.
+_UNREAD_ENDINGS = ("mps", "nl", "osil", "mod", "bar", "cip", "qplib", "dat-s", "csv", "mtx")
+#: The end of "model.gms" or "model.gms.gz".
+_ENDING = re.compile(r"\.(?P<ending>[\w-]+?)(?:\.gz)?$")
+#: A line such as "function mpc = case9" or "mpc.baseMVA = 100;".
 _MATPOWER = re.compile(r"(?m)^[ \t]*+(?:function\s+mpc\b|mpc\.\w+\s*=)")
-_READ = "POEMA JSON, GAMS, LP and PIP"
 #: The warnings that one file can raise; a slip is often repeated on every line.
 _DOUBTS_SHOWN = 5
 
 
 def read_statement(source: Source, format: str | None, encoding: str | None) -> Statement:
     """Read a problem file. Each ``InputError`` and each ``InputWarning`` names the file."""
-    if format not in (None, *ENDINGS.values()):
-        raise InputError(f"format must be one of {', '.join(ENDINGS.values())}, not {format!r}")
+    if format not in (None, *FORMATS):
+        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     name = source_name(source)
     doubts: list[str] = []
     with at(name):
-        text, guessed = decode(fetch(source), encoding)
-        if len(text) > limits.MAX_PROBLEM_CHARACTERS:
-            limit = limits.MAX_PROBLEM_CHARACTERS // 2**20
-            raise InputError(f"the file is larger than the limit of {limit} MiB for a problem")
-        if not text.strip():
-            raise InputError("the file is empty")
-        try:
-            statement = _read(text, format or _format(text, name), doubts)
-        except InputError as error:
-            hint = "; the file is not UTF-8, so it may help to set encoding" if guessed else ""
-            raise InputError(f"{error}{hint}") from None
-        for variable in statement.names if guessed else ():
-            if not variable.isascii() and variable in text:
-                raise InputError(
-                    f"{line_at(text, text.find(variable))}: the file is not UTF-8, so the name "
-                    f"{quote(variable)} depends on its code page; set encoding (to cp1252 if that "
-                    "name looks right)"
-                )
-    if len(doubts) > _DOUBTS_SHOWN:
-        doubts[_DOUBTS_SHOWN:] = [f"and {len(doubts) - _DOUBTS_SHOWN} more such warnings"]
-    for doubt in doubts:
+        decoded = decode(fetch(source), encoding)
+        _check_length(decoded.text)
+        statement = _read(decoded, name, format, doubts)
+    for doubt in _first_few(doubts):
         warnings.warn(f"{name}: {doubt}", InputWarning, stacklevel=3)
     return statement
 
 
-def _format(text: str, name: str) -> str:
-    ending = match[1] if (match := _ENDING.search(name.lower())) else ""
-    if text.lstrip().startswith("{"):
-        return "poema"
-    if ending in _UNREAD:
-        raise InputError(f".{ending} is no format of problems that is read; those are {_READ}")
+def _check_length(text: str) -> None:
+    if len(text) > limits.MAX_PROBLEM_CHARACTERS:
+        limit = limits.MAX_PROBLEM_CHARACTERS // limits.MEBIBYTE
+        raise InputError(f"the file is larger than the limit of {limit} MiB for a problem")
+    if not text.strip():
+        raise InputError("the file is empty")
+
+
+def _read(decoded: Decoded, name: str, format_name: str | None, doubts: list[str]) -> Statement:
+    text = decoded.text
+    try:
+        format = FORMATS[format_name] if format_name else _recognised(text, name)
+        problem = format.read(text, doubts)
+        if isinstance(problem, Declared):
+            problem = lowered(problem, len(text), doubts)
+    except InputError as error:
+        hint = "; the file is not UTF-8, so it may help to set encoding"
+        raise InputError(f"{error}{hint if decoded.is_guessed else ''}") from None
+    # A name that JSON spells with escapes is not in the text, and depends on no code page.
+    decoded.check_unaffected((variable for variable in problem.names if variable in text), "name")
+    return problem
+
+
+def _recognised(text: str, name: str) -> Format:
+    """Tell the format by the ending of the file's name, or else by the text."""
+    if is_poema(text):  # No other format starts with a brace, whatever the file is called.
+        return FORMATS["poema"]
+    match = _ENDING.search(name.lower())
+    ending = match["ending"] if match else None
+    _check_not_another_format(text, ending)
+    for format in FORMATS.values():
+        if format.ending == ending:
+            return format
+    for format in FORMATS.values():
+        if format.recognises is not None and format.recognises(text):
+            return format
+    first_character = len(text) - len(text.lstrip())
+    raise InputError(
+        f"{line_at(text, first_character)}: this starts no problem in a format that is read "
+        f"({_FORMATS_IN_WORDS}); to minimise a polynomial, put it between the lines Minimize and "
+        "End of a .pip file, with a line such as 'x free' under Bounds for each signed variable"
+    )
+
+
+def _check_not_another_format(text: str, ending: str | None) -> None:
+    if ending in _UNREAD_ENDINGS:
+        raise InputError(
+            f".{ending} is no format of problems that is read; those are {_FORMATS_IN_WORDS}"
+        )
     if case := _MATPOWER.search(text):
         raise InputError(
             f"{line_at(text, case.start())}: this is a MATPOWER case, which holds a network's data "
-            f"and states no problem; the formats that are read are {_READ}"
+            f"and states no problem; the formats that are read are {_FORMATS_IN_WORDS}"
         )
-    if ending in ENDINGS:
-        return ENDINGS[ending]
-    if opens_as_lp(text):
-        return "lp"
-    if _GAMS.search(text):
-        return "gams"
-    raise InputError(
-        f"{line_at(text, len(text) - len(text.lstrip()))}: this starts no problem in a format that "
-        f"is read ({_READ}); to minimise a polynomial, put it between the lines Minimize and End "
-        "of a .pip file, with a line such as 'x free' under Bounds for each signed variable"
-    )
 
 
-def _read(text: str, format: str, doubts: list[str]) -> Statement:
-    if format == "poema":
-        return read_poema(text, doubts)
-    text = text.translate(_TYPOGRAPHY)
-    declared = (
-        read_gams(text, doubts) if format == "gams" else read_lp(text, format == "pip", doubts)
-    )
-    return lowered(declared, len(text), doubts)
+def _first_few(doubts: list[str]) -> list[str]:
+    hidden = len(doubts) - _DOUBTS_SHOWN
+    if hidden <= 0:
+        return doubts
+    return [*doubts[:_DOUBTS_SHOWN], f"and {hidden} more such warnings"]

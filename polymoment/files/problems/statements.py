@@ -1,18 +1,24 @@
-"""What a problem file says, whatever its format."""
+"""What a problem file says, whatever its format.
+
+A ``Declared`` problem is what modelling tools state: variables with bounds and types. A
+``Statement`` has polynomial constraints only, and is what gets solved and saved. In both, a
+polynomial knows its variables by their numbers, which count from 0.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.region import Region
 from polymoment.files.problems.arithmetic import renumbered
 from polymoment.files.problems.reals import Real
 
-Relation = Literal[">=", "<=", "="]
-#: A sum of integrals: the integrand by the measure's number, and a constant under the next number.
-Integrals = dict[int, Polynomial]
+Relation: TypeAlias = Literal[">=", "<=", "="]
+#: A sum of integrals: each integrand under its measure's number, which counts from 0. With m
+#: measures, a constant term is a constant polynomial under the number m.
+Integrals: TypeAlias = dict[int, Polynomial]
 
 
 class Constraint(NamedTuple):
@@ -24,14 +30,23 @@ class Constraint(NamedTuple):
     @staticmethod
     def of(polynomial: Polynomial, relation: Relation) -> Constraint:
         """Return the condition that a polynomial stands in a relation to zero."""
-        return Constraint(-polynomial if relation == "<=" else polynomial, relation == "=")
+        if relation == "<=":
+            return Constraint(-polynomial, is_equality=False)
+        return Constraint(polynomial, is_equality=relation == "=")
 
 
 def region_of(n: int, constraints: list[Constraint]) -> Region:
-    """Collect constraints, without those that say 0 = 0 or 0 >= 0."""
-    inequalities = tuple(((p,),) for p, is_equality in constraints if p.terms and not is_equality)
-    equalities = tuple(p for p, is_equality in constraints if p.terms and is_equality)
-    return Region(n, inequalities, equalities)
+    """Return the region of constraints in n variables, without those that say 0 = 0 or 0 >= 0."""
+    inequalities = []
+    equalities = []
+    for polynomial, is_equality in constraints:
+        if not polynomial.terms:
+            continue
+        if is_equality:
+            equalities.append(polynomial)
+        else:
+            inequalities.append(((polynomial,),))  # An inequality is a matrix, here 1 x 1.
+    return Region(n, tuple(inequalities), tuple(equalities))
 
 
 @dataclass
@@ -43,7 +58,8 @@ class Variable:
     place
         Where to tell the user that it is declared.
     disputed_upper
-        The upper bound that some readers of the format supply by default, and others do not.
+        The upper bound that some readers of the format supply by default, and others do not. It is
+        not applied, and the user is warned if it would matter.
     """
 
     name: str
@@ -65,13 +81,26 @@ class Declared:
 
     def reordered(self, order: list[int]) -> Declared:
         """Keep the variables of the given numbers, in that order; no other may occur."""
-        places = {old: new for new, old in enumerate(order)}
-        return Declared(
-            [self.variables[i] for i in order],
-            renumbered(self.objective, places),
-            self.maximize,
-            [Constraint(renumbered(p, places), is_equality) for p, is_equality in self.constraints],
-        )
+        new_numbers = {old: new for new, old in enumerate(order)}
+        constraints = [
+            Constraint(renumbered(polynomial, new_numbers), is_equality)
+            for polynomial, is_equality in self.constraints
+        ]
+        variables = [self.variables[i] for i in order]
+        objective = renumbered(self.objective, new_numbers)
+        return Declared(variables, objective, self.maximize, constraints)
+
+
+class Reported(NamedTuple):
+    """A variable that results show, as a polynomial in the variables that are solved for."""
+
+    name: str
+    polynomial: Polynomial
+
+
+def themselves(names: tuple[str, ...]) -> tuple[Reported, ...]:
+    """Return what is reported when results show exactly the variables that are solved for."""
+    return tuple(Reported(name, Polynomial.monomial((i,))) for i, name in enumerate(names))
 
 
 @dataclass(frozen=True)
@@ -83,7 +112,7 @@ class PolynomialStatement:
     names
         The region's variables.
     reported
-        The variables that results show, each as a polynomial in the region's variables.
+        The file's variables. They include one that only stood for the objective.
     integers
         The numbers of the variables that must be whole. Those with few values are not among
         them, since an equality of the region lists their values.
@@ -93,18 +122,16 @@ class PolynomialStatement:
     objective: Polynomial
     maximize: bool
     region: Region
-    reported: tuple[tuple[str, Polynomial], ...]
+    reported: tuple[Reported, ...]
     integers: tuple[int, ...] = ()
-
-
-def themselves(names: tuple[str, ...]) -> tuple[tuple[str, Polynomial], ...]:
-    """Return what is reported when results show exactly the region's variables."""
-    return tuple((name, Polynomial.monomial((i,))) for i, name in enumerate(names))
 
 
 @dataclass(frozen=True)
 class MomentStatement:
-    """The optimisation of a sum of integrals, over one measure on each region."""
+    """The optimisation of a sum of integrals, over one measure on each region.
+
+    Each of the inequalities says that a sum is nonnegative, and each equality that one is zero.
+    """
 
     names: tuple[str, ...]
     objective: Integrals
@@ -114,4 +141,4 @@ class MomentStatement:
     equalities: tuple[Integrals, ...]
 
 
-Statement = PolynomialStatement | MomentStatement
+Statement: TypeAlias = PolynomialStatement | MomentStatement

@@ -2,45 +2,60 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
 from polymoment.errors import InputError
 from polymoment.files.limits import MAX_MARGIN, check_order
-from polymoment.files.numerals import decimal_mark, is_number, not_a_number, parse_row
-from polymoment.files.reading import Options, Row, Table, quote
-from polymoment.files.tables.layout import LABELS_HINT, counts, filled, find_layout
+from polymoment.files.messages import quote
+from polymoment.files.numerals import not_a_number
+from polymoment.files.tables.cells import decimal_mark, parse_row, words_among
+from polymoment.files.tables.layout import Layout, counts_from, find_layout, is_numbering
+from polymoment.files.tables.table import BLANK, Entry, Options, Row, Table
+from polymoment.files.tables.triangles import Square, completed
 
 
 def collect(rows: Iterable[Row]) -> list[Row]:
     """Drop blank rows and trailing blanks, stopping as soon as the table is too large."""
     kept = []
     for place, cells in rows:
-        end = next((j for j in range(len(cells), 0, -1) if cells[j - 1] != ""), 0)
-        if end:
-            kept.append(Row(place, cells[:end]))
-            check_order(max(end, len(kept)), place, MAX_MARGIN)
+        width = len(cells)
+        while width > 0 and cells[width - 1] == BLANK:
+            width -= 1
+        if width > 0:
+            kept.append(Row(place, cells[:width]))
+            check_order(max(width, len(kept)), place, MAX_MARGIN)
     return kept
 
 
 def read_table(
-    rows: list[Row], options: Options, delimiter: str = "", titles: bool = True
+    rows: list[Row], options: Options, delimiter: str | None = None, allows_prose: bool = True
 ) -> Table:
-    """Read collected rows that may include labels and, if ``titles``, lines of prose."""
-    if not rows:
-        raise InputError("there is no matrix in it: it holds no entries")
-    body, row_labels, header, prose = find_layout(rows, delimiter == " ", options.labels)
-    if prose and not titles:
-        raise not_a_number(prose[0].place, next(c for c in filled(prose[0]) if not is_number(c)))
-    if header is not None:
-        names = filled(header)
-        corner = row_labels is not None and len(names) == len(body) + 1 and header.cells[0] != ""
-        # A label alone on a line is the first row of a triangle that lacks its diagonal.
-        if corner and not any(filled(row) == names[:1] for row in prose):
-            names = names[1:]
-        header = Row(header.place, names)
-    return read_square(body, options, row_labels, header, delimiter == ";")
+    """Read collected rows among which there may be labels, and perhaps titles and notes.
+
+    The delimiter is what separated the cells, if the format has a choice. It hints at how titles
+    and decimals are written.
+    """
+    _check_not_empty(rows)
+    layout = find_layout(rows, is_spaced=delimiter == " ", expects_labels=options.labels)
+    if layout.prose and not allows_prose:
+        line = layout.prose[0]
+        raise not_a_number(line.place, words_among(line.filled)[0])
+    header = _header_without_corner(layout)
+    return read_square(layout.body, options, layout.row_labels, header, delimiter == ";")
+
+
+def _header_without_corner(layout: Layout) -> Row | None:
+    header = layout.header
+    if header is None:
+        return None
+    labels = header.filled
+    has_one_too_many = len(labels) == len(layout.body) + 1
+    starts_in_corner = layout.row_labels is not None and header.cells[0] != BLANK
+    # A label alone on a line is the first row of a triangle that lacks its diagonal.
+    first_labels_a_row = any(line.filled == labels[:1] for line in layout.prose)
+    if has_one_too_many and starts_in_corner and not first_labels_a_row:
+        labels = labels[1:]
+    return Row(header.place, labels)
 
 
 def read_square(
@@ -48,84 +63,57 @@ def read_square(
     options: Options,
     row_labels: list[str] | None = None,
     header: Row | None = None,
-    semicolons: bool = False,
+    has_semicolons: bool = False,
 ) -> Table:
-    """Read rows that hold nothing but entries, given their labels."""
-    if not body:
-        raise InputError("there is no matrix in it: it holds no entries")
+    """Read rows that hold nothing but entries, given the labels of the rows and of the columns."""
+    _check_not_empty(body)
     check_order(len(body), body[-1].place)
-    mark = options.decimal or decimal_mark(body, semicolons)
-    entries: list[list[Any]] = [parse_row(row, mark) for row in body]
+    mark = options.decimal or decimal_mark(body, has_semicolons)
+    numbers = [parse_row(row, mark) for row in body]
     places = [row.place for row in body]
-    triangle = _complete(entries, places, bool(row_labels or header))
-    names = None if header is None else [str(cell) for cell in header.cells]
-    if header is not None and names is not None:
-        if len(names) != len(body):
-            raise InputError(f"{header.place}: {len(names)} column labels, but {len(body)} rows")
-        if row_labels is not None and names != row_labels:
-            entries = _align(entries, row_labels, names, header.place, triangle)
-    sides = [side for side in (row_labels, names) if side and not counts(side, 0)]
-    sides.sort(key=lambda side: counts(side, 1))
-    return Table(entries, tuple(sides[0]) if sides else None, places)
+    square = completed(numbers, places, has_labels=bool(row_labels or header))
+
+    entries = square.entries
+    column_labels = None
+    if header is not None:
+        column_labels = [str(cell) for cell in header.cells]
+        if len(column_labels) != len(body):
+            raise InputError(
+                f"{header.place}: {len(column_labels)} column labels, but {len(body)} rows"
+            )
+        if row_labels is not None and column_labels != row_labels:
+            entries = _aligned(square, row_labels, column_labels, header.place)
+    return Table(entries, _most_telling(row_labels, column_labels), places)
 
 
-def _complete(entries: list[list[Any]], places: list[str], labelled: bool) -> bool:
-    """Mirror a single triangle in place, say whether there was one, and refuse other gaps."""
-    n = len(entries)
-    lengths = [len(row) for row in entries]
-    sizes = [sum(entry is not None for entry in row) for row in entries]
-    if lengths == sizes == [n] * n:
-        return False
-    lower, upper = list(range(1, n + 1)), list(range(n, 0, -1))
-    # Two entries above one are more likely a square that was cut short.
-    if lengths == sizes == upper and (n > 2 or labelled):
-        entries[:] = [[None] * i + row for i, row in enumerate(entries)]
-    elif lengths == sizes == lower:
-        for i, row in enumerate(entries):
-            row.extend(entries[j][i] for j in range(i + 1, n))
-        return True
-    if sizes != upper or any(
-        len(row) != n or any(entry is None for entry in row[i:]) for i, row in enumerate(entries)
-    ):
-        raise _gap(entries, places, sizes)
-    for i, row in enumerate(entries):
-        row[:i] = [entries[j][i] for j in range(i)]
-    return True
+def _check_not_empty(rows: list[Row]) -> None:
+    if not rows:
+        raise InputError("there is no matrix in it: it holds no entries")
 
 
-def _gap(entries: list[list[Any]], places: list[str], sizes: list[int]) -> InputError:
-    """Blame the first row that departs from the nearest acceptable shape."""
-    n = len(entries)
-    usual = Counter(map(len, entries)).most_common(1)[0][0]
-    shapes = [[n] * n, [usual] * n, list(range(1, n + 1))]
-    shapes += [list(range(n, 0, -1))] if n > 2 else []
-    shape = max(shapes, key=lambda shape: sum(a == b for a, b in zip(shape, sizes)))
-    for row, place, size, expected in zip(entries, places, sizes, shape):
-        if size != expected and size < len(row) == expected:
-            return InputError(f"{place}: entry {row.index(None) + 1} is blank")
-        if size != expected:
-            return InputError(f"{place}: expected {expected} entries, but found {size}")
-    span = places[0] if places[0] == places[-1] else f"{places[0]} to {places[-1]}"
-    if len(set(sizes)) > 1 or sizes[0] == n:
-        return InputError(f"{span}: the entries fill neither a square nor one triangle")
-    hint = f"; {LABELS_HINT}" if abs(n - usual) == 1 else ""
-    return InputError(f"{span}: not square, with {n} rows of {usual} entries{hint}")
-
-
-def _align(
-    entries: list[list[Any]], rows: list[str], columns: list[str], place: str, triangle: bool
-) -> list[list[Any]]:
-    """Put the columns in the order of the rows."""
-    position = {name: j for j, name in enumerate(columns)}
-    if len(position) == len(rows) and set(rows) == set(position) and not triangle:
-        order = [position[name] for name in rows]
-        return [[row[j] for j in order] for row in entries]
+def _aligned(square: Square, rows: list[str], columns: list[str], place: str) -> list[list[Entry]]:
+    """Put the columns in the order of the rows, if they have the same labels in another order."""
+    position = {label: j for j, label in enumerate(columns)}
+    is_permutation = len(position) == len(rows) and set(rows) == set(position)
+    if is_permutation and not square.is_mirrored:
+        order = [position[label] for label in rows]
+        return [[row[j] for j in order] for row in square.entries]
     # Rows numbered from 1 and columns from 0 share labels without meaning a permutation.
-    if not all(counts(side, 0) or counts(side, 1) for side in (rows, columns)):
-        for i, name in enumerate(rows):
-            if name in position and columns[i] != name:
-                raise InputError(
-                    f"{place}: {quote(name)} labels row {i + 1} but column {position[name] + 1}; "
-                    "give the rows and the columns the same labels in the same order"
-                )
-    return entries
+    if is_numbering(rows) and is_numbering(columns):
+        return square.entries
+    for i, label in enumerate(rows):
+        if label in position and columns[i] != label:
+            raise InputError(
+                f"{place}: {quote(label)} labels row {i + 1} but column {position[label] + 1}; "
+                "give the rows and the columns the same labels in the same order"
+            )
+    return square.entries
+
+
+def _most_telling(rows: list[str] | None, columns: list[str] | None) -> tuple[str, ...] | None:
+    """Choose the labels to keep: names before 1, 2, 3, and never the 0, 1, 2 that pandas adds."""
+    sides = [side for side in (rows, columns) if side and not counts_from(0, side)]
+    if not sides:
+        return None
+    named = [side for side in sides if not counts_from(1, side)]
+    return tuple((named or sides)[0])
