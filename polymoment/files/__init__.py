@@ -7,5 +7,6 @@ There are two kinds of input. The docstring of each folder says how to add a for
 
 Both get their bytes from ``source``, their text from ``text`` and their numbers from ``numerals``.
 They refuse what exceeds ``limits``, in words from ``messages``. On the way out, ``records`` turns a
-result into JSON values, and ``writing`` replaces a file whole or not at all.
+result into JSON values, ``certificates`` saves and loads proofs, and ``writing`` replaces a file
+whole or not at all.
 """

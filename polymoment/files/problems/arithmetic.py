@@ -34,7 +34,7 @@ _PARTS_PER_FUNCTION = 20
 
 
 def decimal_value(text: str) -> Rational:
-    """Return the exact value of an integer or a decimal, of however many digits it is written.
+    """Return the exact value of an integer or a decimal, which may have a sign and an exponent.
 
     >>> decimal_value("-1.25e-1")
     -1/8

@@ -37,13 +37,13 @@ class Format(NamedTuple):
     recognises: Callable[[str], bool] | None = None
 
 
-#: Each format by the name that users give as ``format``. The first that recognises a text reads it,
-#: so GAMS, which is told by a word anywhere, comes last. PIP looks like LP, and is never guessed.
+#: Each format by the name that users give as ``format``. If several recognise a text, the last
+#: reads it: a word of GAMS may well occur in an LP file. PIP looks like LP, and is never guessed.
 FORMATS = {
     "poema": Format("json", read_poema, is_poema),
+    "gams": Format("gms", read_gams, is_gams),
     "lp": Format("lp", read_lp, is_lp),
     "pip": Format("pip", read_pip),
-    "gams": Format("gms", read_gams, is_gams),
 }
 #: How messages list them.
 _FORMATS_IN_WORDS = "POEMA JSON, GAMS, LP and PIP"
@@ -106,7 +106,7 @@ def _recognised(text: str, name: str) -> Format:
     for format in FORMATS.values():
         if format.ending == ending:
             return format
-    for format in FORMATS.values():
+    for format in reversed(FORMATS.values()):
         if format.recognises is not None and format.recognises(text):
             return format
     first_character = len(text) - len(text.lstrip())

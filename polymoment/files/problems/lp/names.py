@@ -89,7 +89,7 @@ def _fault(name: str, usages: Mapping[str, Usage]) -> str | None:
 
 
 def _doubt(name: str, usages: Mapping[str, Usage], spelling: str) -> str | None:
-    """Say why a name may be a slip, if so. The spelling is a used name that differs only in case."""
+    """Say why a name may be a slip, if so. The spelling is how the rows write it, up to case."""
     usage = usages[name]
     if not usage.occurrences:
         hint = f"; is it {quote(spelling)}?" if spelling != name else ""

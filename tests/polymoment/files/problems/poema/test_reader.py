@@ -22,6 +22,7 @@ from polymoment.files.problems.statements import (
     Constraint,
     MomentStatement,
     PolynomialStatement,
+    Reported,
     region_of,
 )
 
@@ -186,7 +187,7 @@ integrals = st.fixed_dictionaries(
 )
 lists = st.lists(integrals, max_size=2).map(tuple)
 names = st.just(("x", 'y["\xe9"]'))
-reported = st.tuples(st.tuples(st.just("x"), polynomials))
+reported = st.tuples(st.builds(Reported, st.just("x"), polynomials))
 
 
 @given(

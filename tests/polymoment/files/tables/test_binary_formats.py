@@ -20,7 +20,7 @@ from cpcone_ext import load_matrix
 from polymoment import InputError
 from polymoment.files import limits
 
-SAMPLES = Path(__file__).parents[3] / "examples" / "matrices"
+SAMPLES = Path(__file__).parents[4] / "examples" / "matrices"
 A = np.array([[4.5, -0.1, 0], [-0.1, 5, 1 / 3], [0, 1 / 3, 6]])
 
 
