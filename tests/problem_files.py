@@ -21,6 +21,7 @@ def read(text, format=None):
 
 
 def read_anyway(text, format=None):
+    """The problem of a text, whatever warnings it raises."""
     with warnings.catch_warnings(action="ignore", category=pm.InputWarning):
         return pm.load_problem(io.StringIO(text), format=format)
 
@@ -47,14 +48,19 @@ def stated(problem):
 
 
 def expected(objective, inequalities="", equalities=""):
+    """What ``stated`` should give, from sympy's reading of formulas with ";" between them."""
+
     def parse(text):
         return sympy.expand(sympy.sympify(text, rational=True))
 
-    lists = (filter(None, text.split(";")) for text in (inequalities, equalities))
-    return parse(objective), *(set(map(parse, texts)) for texts in lists)
+    def parse_all(texts):
+        return {parse(text) for text in texts.split(";") if text}
+
+    return parse(objective), parse_all(inequalities), parse_all(equalities)
 
 
 def assert_refused(text, format, line, message):
+    """Require an error that names the line and holds the message."""
     with pytest.raises(pm.InputError, match=rf"^the input: line {line}\b.*{re.escape(message)}"):
         read(text, format)
 
@@ -71,6 +77,7 @@ def edited(draw, text, words):
 
 
 def assert_problem_or_error(text, format):
+    """Require either an error of ours with a place, or a problem that survives saving."""
     try:
         problem = read_anyway(text, format)
     except pm.InputError as error:

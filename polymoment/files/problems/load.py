@@ -89,8 +89,11 @@ def _read(decoded: Decoded, name: str, format_name: str | None, doubts: list[str
         if isinstance(problem, Declared):
             problem = lowered(problem, len(text), doubts)
     except InputError as error:
-        hint = "; the file is not UTF-8, so it may help to set encoding"
-        raise InputError(f"{error}{hint if decoded.is_guessed else ''}") from None
+        if not decoded.is_guessed:
+            raise
+        raise InputError(
+            f"{error}; the file is not UTF-8, so it may help to set encoding"
+        ) from None
     # A name that JSON spells with escapes is not in the text, and depends on no code page.
     decoded.check_unaffected((variable for variable in problem.names if variable in text), "name")
     return problem

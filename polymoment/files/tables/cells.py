@@ -118,15 +118,16 @@ def _only_fitting_mark(text: str) -> str | None:
 
 def parse_row(row: Row, mark: str) -> list[Entry | None]:
     """Return the numbers of a row, with None for a blank."""
-    if mark == "." and _is_plain(row):
-        return list(map(parse_plain, _texts(row)))
+    texts = _texts(row)
+    is_all_text = len(texts) == len(row.cells)
+    if mark == "." and is_all_text and _are_plain(texts):
+        return list(map(parse_plain, texts))
     return [_parse_cell(cell, mark, row.place) for cell in row.cells]
 
 
-def _is_plain(row: Row) -> bool:
-    """Tell whether all cells are plain numbers, in one match, which is faster than one each."""
-    texts = _texts(row)
-    if len(texts) < len(row.cells) or max(map(len, texts), default=0) > MAX_DIGITS:
+def _are_plain(texts: list[str]) -> bool:
+    """Tell whether all texts are plain numbers, in one match, which is faster than one each."""
+    if max(map(len, texts), default=0) > MAX_DIGITS:
         return False
     joined = "\0".join([*texts, ""])
     is_unambiguous = joined.count("\0") == len(texts)  # A JSON string may hold a zero byte.

@@ -159,7 +159,8 @@ class Declarations:
         symbol: Symbol = self._symbols.find(name, Equation, Model)
         if isinstance(symbol, Model):
             return list(symbol.equations.values())
-        return [self._symbols.find(name, Equation)]
+        assert isinstance(symbol, Equation)
+        return [symbol]
 
 
 def _take_explanation(tokens: Tokens, line: int) -> list[str]:

@@ -33,7 +33,7 @@ from polymoment.judge.formats.constants import plain_constant
 
 #: The format's own version.
 _VERSION = "0.0.1"
-#: Julia reads an integer of this size only if it is written as a decimal.
+#: An integer of this size does not fit the "coeftype" Int64, so it is written as a decimal.
 _BEYOND_INT64 = 2**63
 
 

@@ -1,5 +1,7 @@
 """Irrational constants in problem files."""
 
+import math
+
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -7,6 +9,8 @@ from hypothesis import strategies as st
 from problem_files import assert_refused, expected, read, stated
 
 import polymoment as pm
+from polymoment.algebra.rationals import Rational
+from polymoment.files.problems import reals
 
 
 def model(objective, more=""):
@@ -26,6 +30,7 @@ def model(objective, more=""):
         ("cos(pi/3)*x + log(6) - log(2) - log(3)", "x/2"),
         ("log10(1000)*x + exp(log(5)) + arctan(1)", "3*x + 5 + pi/4"),
         ("ceil(pi)*x + min(sqrt(2), 1.5) + abs(1 - pi)", "4*x + sqrt(2) + pi - 1"),
+        ("log2(exp(1))*x + log10(exp(-3)) + log2(1)", "x/log(2) - 3/(log(2) + log(5))"),
         ("12**0.3333333333*12**0.6666666667*x", "12*x"),
     ],
 )
@@ -33,6 +38,20 @@ def test_constants_stay_exact_through_saving(written, meant):
     problem = read(model(written))
     assert stated(problem) == stated(read(problem.to_json())) == expected(meant)
     assert read(problem.to_json()) == problem
+
+
+@pytest.mark.parametrize("name", reals.FUNCTIONS)
+def test_each_function_agrees_with_floats(name):
+    """The arguments give both rational and irrational values, which take different paths."""
+    function = abs if name == "abs" else getattr(math, name)
+    for argument in (Rational(0), Rational(1), Rational(1, 4), Rational(-8), sympy.E, 1 / sympy.pi):
+        try:
+            meant = function(float(argument))
+        except ValueError:
+            with pytest.raises(pm.InputError):
+                reals.apply(name, argument)
+        else:
+            assert float(reals.near(reals.apply(name, argument))) == pytest.approx(meant)
 
 
 def test_a_root_satisfies_its_equation():
