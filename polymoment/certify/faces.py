@@ -32,14 +32,9 @@ class Guess(NamedTuple):
     denominator: int
 
 
-#: The less accurate a kernel is, the simpler the fractions must be that can be recognised in it.
-GUESSES = (
-    Guess(1e-10, 10_000),
-    Guess(1e-10, 100),
-    Guess(1e-8, 1000),
-    Guess(1e-8, 30),
-    Guess(1e-6, 100),
-)
+#: A kernel has half the digits of its eigenvalues, or fewer. So after the most careful guess come
+#: one that takes more of its digits for noise, and one that takes more eigenvalues for zero.
+GUESSES = (Guess(1e-10, 10_000), Guess(1e-10, 100), Guess(1e-8, 1000))
 
 
 def faces(grams: Sequence[Floats], scales: Floats) -> Iterator[list[Range]]:

@@ -15,7 +15,7 @@ from flint import fmpq_mat, fmpq_poly
 from polymoment.algebra.box import ROOT_SLACK, Extent, Propagator, ellipsoid
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.monomials import Monomial, is_exact, times
-from polymoment.algebra.rationals import ZERO, Rational, above, below, nearest, rational, simplest
+from polymoment.algebra.rationals import ZERO, Rational, above, below, nearest, simplest
 from polymoment.algebra.sides import Side
 from polymoment.algebra.squares import Square, rational_squares
 from polymoment.certify.chain import Chain
@@ -87,11 +87,10 @@ def _add_bound(
     """Prove a bound that propagation has found; return the box's new side, or None on failure.
 
     ``wide`` is the ``value``, widened by its rounding error. The simplest fraction near the value
-    is often the true bound. Failing that, ever safer ones are tried.
+    is often the true bound. Failing that, one is tried that lies safely outside it.
     """
     error = abs(wide - value)
-    safest = wide - side.sign * ROOT_SLACK * abs(wide)
-    for bound in (simplest(value, error), simplest(wide, error / 2), rational(safest)):
+    for bound in (simplest(value, error), simplest(wide, error / 2)):
         if chain.add(st.Narrow(variable, side, bound, fact)):
             low, high = chain.case.box[variable]
             return below(low) if side is Side.LOWER else above(high)

@@ -6,13 +6,12 @@
    solve for each such *target*, but holds on any set.
 
 A residual is charged at the mass of its measure. For a *heavy* measure, whose mass has no known
-bound, it must be covered by a positive constant instead. Such duals take the place of 1 and 2.
+bound, it must be covered by a positive constant instead. Such a dual takes the place of 1 and 2.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,11 +24,9 @@ from polymoment.certify.evidence import evidence
 from polymoment.certify.polish import can_polish, factors_of, polish
 from polymoment.judge.polynomials import statements as st
 from polymoment.relaxations.solved import Solved
-from polymoment.solvers.driver import solve_sdp
 
-#: The constants that are left to a heavy measure, in multiples of the solver's residual.
-MARGINS = (1, 10, 1000)
-#: That residual counts as at least this share of the cost, which is well above its rounding.
+#: The constant that is left to a heavy measure is at least this share of the cost, which is well
+#: above its rounding.
 LEAST_MARGIN = 1e-10
 
 
@@ -52,10 +49,7 @@ def proposals(
         return
     if duals is not None and is_bounded:
         if heavy:
-            for multipliers in _with_margins(solved, factors_of(duals), heavy):
-                yield multipliers
-                if targets and not is_wanted(targets[-1]):  # A wider margin would only cost more.
-                    break
+            yield from _with_margin(solved, factors_of(duals), heavy)
         else:
             yield from _with_residuals(solved, factors_of(duals), targets)
     if solved.is_ray:
@@ -93,12 +87,12 @@ def _with_residuals(
         yield from _written(solved, polish(sdp, sdp.cost, factors, targets[0]), full_cost)
 
 
-def _with_margins(
+def _with_margin(
     solved: Solved, factors: list[Floats], heavy: Sequence[int]
 ) -> Iterator[st.Multipliers]:
-    """Yield duals that leave each heavy measure a positive constant, which covers its residual.
+    """Yield a dual that leaves each heavy measure a positive constant, which covers its residual.
 
-    They are the duals of the objective less a little of these masses.
+    It is the dual of the objective less a little of these masses: as much as the solver's residual.
     """
     built = solved.built
     masses = np.zeros(len(built.columns))
@@ -109,18 +103,10 @@ def _with_margins(
     cost = _cost(solved, built.full)
     residual = cost @ built.lift - built.sdp.fold([L @ L.T for L in factors]) @ built.sdp.rows
     margin = np.abs(residual[1:]).sum() + LEAST_MARGIN * np.abs(cost).max()
-    for multiple in MARGINS:
-        tilted = cost - multiple * margin * masses
-        sdp = replace(built.sdp, cost=tilted @ built.lift)
-        is_within_reach = multiple == MARGINS[0] or solved.is_ray
-        if not is_within_reach:
-            duals = solve_sdp(sdp, solved.settings.solver).duals
-            if duals is None:
-                return
-            factors = factors_of(duals)
-        elif can_polish(factors):
-            factors = polish(sdp, sdp.cost, factors, None)
-        yield from _written(solved, factors, tilted)
+    tilted = cost - margin * masses
+    if can_polish(factors):
+        factors = polish(built.sdp, tilted @ built.lift, factors, None)
+    yield from _written(solved, factors, tilted)
 
 
 def _cost(solved: Solved, sdp: SDP) -> Floats:

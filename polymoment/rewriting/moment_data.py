@@ -13,7 +13,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import nearest
 from polymoment.atoms.extraction import Atoms
 from polymoment.atoms.fitting import Fit, Fitter
@@ -89,8 +88,6 @@ class MomentData(FramedIntegrals):
             if fit is None or (np.abs(fit.values) > self.allowed).any():
                 continue
             measure = self._submitted(fit.atoms[0])
-            if measure is None and not self.exact:
-                measure = self._refitted(fit.atoms[0])
             if measure is not None:
                 yield fit, measure
 
@@ -123,22 +120,6 @@ class MomentData(FramedIntegrals):
             self._rejected = rejected[0]
         return None
 
-    def _refitted(self, atoms: Atoms) -> AtomicMeasure | None:
-        """Fit rejected atoms again, in proportion to the errors that the judge allows them.
-
-        The first fit could only estimate these, since they depend on where the atoms lie.
-        """
-        rejected = next(self.measures(atoms), None)
-        if rejected is None:
-            return None
-        units = np.maximum(self._allowed_for(rejected) / self.tol, EXACT_TOL * self.units)
-        fit = self.fitter(units).fit([atoms], NO_SCALARS)
-        return None if fit is None else self._submitted(fit.atoms[0])
-
-    def _allowed_for(self, measure: AtomicMeasure) -> Floats:
-        """Return the error that the judge allows in each integral of a measure."""
-        return np.array(list(map(nearest, self.errors(measure).allowed)))
-
     def refocus(self) -> bool:
         """If atoms matched only by the standards of too wide a frame, adopt theirs.
 
@@ -154,7 +135,9 @@ class MomentData(FramedIntegrals):
         has_moved = not old_frame.resembles(self.frame)
         if self.exact:
             return has_moved
-        by_judge = np.maximum(self._allowed_for(rejected), EXACT_TOL * old_allowed)
+        # What the judge allows depends on where the atoms lie, and the frame only estimated that.
+        at_atoms = np.array(list(map(nearest, self.errors(rejected).allowed)))
+        by_judge = np.maximum(at_atoms, EXACT_TOL * old_allowed)
         self.allowed = np.minimum.reduce([self.allowed, old_allowed, by_judge])
         self.units = np.minimum(self.units, self.allowed / self.tol)
         has_tightened = bool((self.allowed < old_allowed / 2).any())
