@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import polymoment as pm
 from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.problems import options, reasons
@@ -52,9 +54,9 @@ def check_copositive(
             labels = matrix.labels
             tol = options.tolerance(tol, orthant.default_tolerance(matrix.rounding, TOLERANCE))
             with options.threads(len(matrix)):
-                proof = orthant.decide_nonnegativity(matrix, tol, seed)
-        if proof is not None:
-            return _copositivity(proof, labels)
+                sign = orthant.decide_nonnegativity(matrix, tol, seed)
+        if sign is not None:
+            return _copositivity(sign, labels)
         cause = reasons.REFUSED
     except TimeoutError:
         cause = reasons.time_is_up(settings)
@@ -64,17 +66,17 @@ def check_copositive(
     return Copositivity(reason=reason, labels=labels)
 
 
-def _copositivity(proof: orthant.MatrixProof, labels: tuple[str, ...] | None) -> Copositivity:
-    finding = orthant.Finding.of(proof)
+def _copositivity(sign: orthant.FormSign, labels: tuple[str, ...] | None) -> Copositivity:
+    finding = sign.finding
     status = CopositivityStatus(finding.claim)
     reason = "the form is negative at the nonnegative vector"
     if status is CopositivityStatus.COPOSITIVE:
-        reason = _how_proved(proof)
+        reason = _how_proved(sign.rules)
     if finding.tolerance:
         reason += f", to {finding.tolerance!r}"
     return Copositivity(
         status=status,
-        vector=orthant.violating_vector(proof),
+        vector=sign.vector,
         exact=not finding.tolerance,
         certificate=certificate_of(finding),
         reason=reason,
@@ -82,8 +84,7 @@ def _copositivity(proof: orthant.MatrixProof, labels: tuple[str, ...] | None) ->
     )
 
 
-def _how_proved(proof: orthant.MatrixProof) -> str:
-    rules = orthant.rules_used(proof)
+def _how_proved(rules: Counter[str]) -> str:
     if not rules:
         return "proved by an identity"
     counts = ", ".join(f"{count:,} by '{rule}'" for rule, count in rules.most_common())

@@ -15,7 +15,7 @@ from .questions.atoms import Shortening
 from .questions.completion import Completed, CompletionSearch
 from .questions.location import Location
 from .questions.margin import MarginBracket
-from .questions.nonnegativity import decide_nonnegativity, rules_used, violating_vector
+from .questions.nonnegativity import FormSign, decide_nonnegativity
 from .questions.projection import DistanceBracket
 from .schedule import pursue
 from .strategies import STRATEGIES, Strategy
@@ -31,6 +31,7 @@ __all__ = [
     "DistanceBracket",
     "DualWitness",
     "Finding",
+    "FormSign",
     "Location",
     "MarginBracket",
     "MatrixLedger",
@@ -52,8 +53,6 @@ __all__ = [
     "offer_elementary_witnesses",
     "proof_fault",
     "pursue",
-    "rules_used",
-    "violating_vector",
     "within_bound",
     "witness_from_dual",
 ]

@@ -23,7 +23,8 @@ from polymoment.relaxations.certificate import certificate_of
 from polymoment.rewriting.acceptance import checked_atoms
 from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.ledger import out_of_time, pursue
-from polymoment.search.moments.matching import STRATEGIES, Existence
+from polymoment.search.moments.matching import Existence
+from polymoment.search.moments.strategies import EXISTENCE
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 #: A measure that matches is also proved to exist exactly, if its atoms times the terms of the given
@@ -82,7 +83,7 @@ def find_measure(
             ledger = Existence(data, settings, rank_rule)
     except TimeoutError:
         return MeasureResult(status=MeasureStatus.UNDECIDED, reason=out_of_time(settings))
-    pursue(ledger, ledger, STRATEGIES)
+    pursue(ledger, ledger, EXISTENCE)
     if ledger.measure is not None:
         return _with_measure(ledger, ledger.measure)
     if ledger.lower == math.inf:

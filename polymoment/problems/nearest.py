@@ -20,7 +20,8 @@ from polymoment.problems.results import NearestResult, Status
 from polymoment.relaxations.certificate import Certificate
 from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.ledger import GAP, out_of_time, pursue
-from polymoment.search.moments.matching import STRATEGIES, Nearness
+from polymoment.search.moments.matching import Nearness
+from polymoment.search.moments.strategies import NEARNESS
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 
@@ -56,7 +57,7 @@ def nearest_measure(
         return NearestResult(
             status=Status.UNDECIDED, reason=reason, distance=math.inf, lower_bound=0.0
         )
-    pursue(ledger, ledger, STRATEGIES)
+    pursue(ledger, ledger, NEARNESS)
     return _result(ledger)
 
 

@@ -12,8 +12,8 @@ evidence against membership in the other. Read the files in this order.
     When a witness is copositive: it is, if enough of its principal blocks are.
 ``trees``
     The main proof that a block is copositive, by cases.
-``interior``
-    A quick check that a matrix is in the interior of the completely positive cone.
+``grids``
+    Quick checks, by a factor in integers, that a matrix is interior or that it is copositive.
 ``arithmetic``, ``bitsets``
     The sums, products, ranks and sets that these use.
 

@@ -98,7 +98,8 @@ def entry_products(u: Sequence[Number], v: Sequence[Number]) -> list[Number]:
 
 def times(factor: Number, v: Sequence[Number]) -> list[Number]:
     """Return a multiple of a vector."""
-    return _entrywise(mul, [factor] * len(v), v)
+    work.operations(len(v), factor.height_bits(), work.height(v))
+    return [factor * entry for entry in v]
 
 
 def total(values: Vector) -> Rational:

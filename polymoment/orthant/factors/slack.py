@@ -20,7 +20,7 @@ from polymoment.algebra.rationals import ONE
 from polymoment.clock import in_time
 from polymoment.errors import CertificateError
 from polymoment.judge.orthant.arithmetic import difference
-from polymoment.judge.orthant.interior import GridFactor, check_room
+from polymoment.judge.orthant.grids import GridFactor, check_room
 from polymoment.judge.orthant.statements import Columns, Table, Vector
 from polymoment.judge.orthant.verify import multiplied_out
 from polymoment.judge.rules import passes

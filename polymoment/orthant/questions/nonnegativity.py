@@ -12,17 +12,20 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpz
 
 from polymoment import clock
 from polymoment.algebra import rationals
-from polymoment.algebra.arrays import EPSILON, Floats
+from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import ONE, ZERO, Rational
 from polymoment.clock import in_time
 from polymoment.errors import TooLargeError
 from polymoment.judge.orthant.copositive import check_identity
+from polymoment.judge.orthant.grids import GridFactor, check_above_squares
 from polymoment.judge.orthant.statements import (
     SQUARES_BITS,
     Claim,
@@ -41,7 +44,8 @@ from polymoment.orthant.copositive.form import Violated, clipped
 from polymoment.orthant.copositive.tree import prove, with_room
 from polymoment.orthant.cost import PRODUCT, afford
 from polymoment.orthant.factors.rotation import square_root
-from polymoment.orthant.matrix import SymmetricMatrix, exact_entries
+from polymoment.orthant.matrix import SymmetricMatrix, exact_entries, exact_rows
+from polymoment.orthant.proofs import Finding
 from polymoment.orthant.scaling import Scaled
 from polymoment.orthant.witnesses.identities import rounded_squares
 
@@ -54,16 +58,51 @@ EXACT_SECONDS = 1.0
 CHOLESKY_BITS = 28
 
 
-def decide_nonnegativity(X: SymmetricMatrix, tol: float, seed: int = 0) -> MatrixProof | None:
-    """Return a checked proof that X is copositive, or that it is not.
+class FormSign(NamedTuple):
+    """Whether a form is nonnegative on the orthant, with the proof.
+
+    Attributes
+    ----------
+    vector
+        If it is not, an x >= 0 at which it is negative.
+    rules
+        If it is, the number of cases that each rule excludes; empty if one identity proves it.
+    """
+
+    finding: Finding
+    vector: Floats | None
+    rules: Counter[str]
+
+    @staticmethod
+    def of(proof: MatrixProof) -> FormSign:
+        """Read a proof of either claim."""
+        if proof.witness is None:
+            [term] = proof.factorization
+            x = np.zeros(len(proof.matrix))
+            x[list(term.rows)] = rationals.floats(term.vectors[0])
+            return FormSign(Finding.of(proof), x, Counter())
+        trees = [part for part in proof.witness.parts if isinstance(part, Tree)]
+        rules = (node.rule for tree in trees for node in tree.steps if node.rule != Rule.LATER)
+        return FormSign(Finding.of(proof), None, Counter(map(str, rules)))
+
+
+def decide_nonnegativity(X: SymmetricMatrix, tol: float, seed: int = 0) -> FormSign | None:
+    """Prove that X is copositive, or that it is not.
 
     The result is None if the judge refuses what the search proposes. Raises ``TimeoutError``, or
     ``TooLargeError`` if the tree grows too large.
     """
     clock.check_deadline()
-    by_cholesky = _definite(X)
-    if by_cholesky is not None and holds(by_cholesky):
-        return by_cholesky
+    factor = rounded_cholesky(X)
+    if factor is not None and passes(check_above_squares, exact_rows(X), factor):
+        finding = Finding(Claim.COPOSITIVE, 0.0, partial(_proof_by_squares, X, factor))
+        return FormSign(finding, None, Counter([str(Rule.SQUARES)]))
+    proof = _searched(X, tol, seed)
+    return None if proof is None else FormSign.of(proof)
+
+
+def _searched(X: SymmetricMatrix, tol: float, seed: int) -> MatrixProof | None:
+    """Return a checked proof by the search; for inexact data, one without room if that is quick."""
     form = _ScaledForm(X, np.random.default_rng(seed))
     if X.kind == "rational":
         return form.decide(room=0.0)
@@ -79,29 +118,36 @@ def decide_nonnegativity(X: SymmetricMatrix, tol: float, seed: int = 0) -> Matri
     return proof
 
 
-def _definite(X: SymmetricMatrix) -> MatrixProof | None:
-    """Propose a proof by a rounded Cholesky factor, if X is definite with room to spare.
+def rounded_cholesky(X: SymmetricMatrix) -> GridFactor | None:
+    """Propose a factor whose product is below X in every entry, if X is definite with room.
 
-    Let Y be X in units that are powers of two, and L L' = Y - d E. Rounding L moves each entry of
-    L L' by less than d. So Y exceeds a semidefinite matrix in every entry, and is copositive.
+    Let Y be X in units that are powers of two, and L L' = Y - d E. The diagonal of Y is below 4, so
+    a row of L is shorter than 2. Rounding L to a grid then moves each entry of L L' by at most
+    2 sqrt(n) steps, and d is chosen larger.
     """
     n = len(X)
-    scaled = Scaled.of(X)
-    units = rationals.power_of_two(scaled.units)
-    Y = Scaled(X, units).values  # Its diagonal is below 4, so a row of L is shorter than 2.
+    units = rationals.power_of_two(Scaled.of(X).units)
     step = 2.0**-CHOLESKY_BITS
-    room = 4 * np.sqrt(n) * step + 16 * n * EPSILON
+    d = 4 * np.sqrt(n) * step
     afford(n, PRODUCT)
     try:
-        L = np.linalg.cholesky(Y - room)
+        L = np.linalg.cholesky(Scaled(X, units).values - d)
     except np.linalg.LinAlgError:
         return None
-    whole = np.rint(L.T / step).astype(np.int64) << (SQUARES_BITS - CHOLESKY_BITS)
-    # Rounding Y down to the grid as well keeps the numbers of the proof short.
-    below = np.floor(Y / step) * step - step
-    tree = Tree(range(n), [Node((), Rule.SQUARES, whole.tolist())])
-    witness = Copositive(range(n), rationals.vector(units), rationals.table(below), [tree])
-    return MatrixProof(Claim.COPOSITIVE, exact_entries(X), (), witness)
+    whole = np.rint(L / step).astype(np.int64)
+    rows = [list(map(fmpz, row.tolist())) for row in in_time(whole)]
+    return GridFactor(rationals.vector(step * units), rows)
+
+
+def _proof_by_squares(X: SymmetricMatrix, factor: GridFactor) -> MatrixProof:
+    """Write out that proof, as a tree whose one case is closed by the factor's squares."""
+    n = len(X)
+    entries = exact_entries(X)
+    scale, form = at_unit_diagonal(entries)
+    shift = SQUARES_BITS - CHOLESKY_BITS
+    V = [[int(entry) << shift for entry in column] for column in zip(*factor.rows)]
+    tree = Tree(range(n), [Node((), Rule.SQUARES, V)])
+    return MatrixProof(Claim.COPOSITIVE, entries, (), Copositive(range(n), scale, form, [tree]))
 
 
 class UnitForm(NamedTuple):
@@ -183,20 +229,3 @@ class _ScaledForm:
         for i, x_i in zip(in_time(rows), x):
             total += x_i * sum(self._entries[i][j] * x_j for j, x_j in zip(rows, x))
         return total
-
-
-def violating_vector(proof: MatrixProof) -> Floats | None:
-    """Return the x >= 0 with x'Xx < 0 that a proof holds, if it refutes copositivity."""
-    if proof.claim != Claim.NOT_COPOSITIVE:
-        return None
-    [term] = proof.factorization
-    x = np.zeros(len(proof.matrix))
-    x[list(term.rows)] = rationals.floats(term.vectors[0])
-    return x
-
-
-def rules_used(proof: MatrixProof) -> Counter[str]:
-    """Count the cases that each rule excludes in a proof of copositivity."""
-    parts = () if proof.witness is None else proof.witness.parts
-    nodes = (node for part in parts if isinstance(part, Tree) for node in part.steps)
-    return Counter(str(node.rule) for node in nodes if node.rule != Rule.LATER)

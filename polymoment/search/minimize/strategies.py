@@ -54,6 +54,7 @@ from polymoment.search.minimize.relaxing import (
     more_digits,
     quick_relaxation,
 )
+from polymoment.search.minimize.simplex import copositivity
 from polymoment.search.minimize.state import Search
 from polymoment.search.minimize.written_squares import written_squares
 from polymoment.search.strategy import Strategy
@@ -65,6 +66,7 @@ STRATEGIES: tuple[Strategy[Search], ...] = (
     Strategy("local search", local_search),
     # Try what is quick. Most small problems end here.
     Strategy("falling curves", first_falling_curves),
+    Strategy("copositivity", copositivity),
     Strategy("critical points", critical_points_at_high_degree),
     Strategy("the moment hierarchy", first_relaxation),
     Strategy("written squares", written_squares),

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from polymoment.algebra.maps import FormMatrix, multiplied
 from polymoment.algebra.polynomial import UNIT
@@ -15,7 +16,9 @@ from polymoment.algebra.rationals import INF, rational, rounded_to_digits
 from polymoment.atoms.extraction import Atoms
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st
-from polymoment.model.atomic import AtomicMeasure
+from polymoment.judge.polynomials.bounds import lowest
+from polymoment.judge.polynomials.moments import lagrangian
+from polymoment.model.atomic import AtomicMeasure, sorting
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.acceptance import Accepted, checked_atoms
 from polymoment.rewriting.moment_data import MomentData
@@ -83,6 +86,25 @@ class Existence(GivenMoments):
         is_nonnegative = isinstance(first, st.Cut) and first.level >= 0
         coefficients = [-multiplier for multiplier in multipliers.equalities]
         if multipliers.is_ray and is_nonnegative and refutes(coefficients, self.data):
+            super().offer_multipliers(multipliers)
+
+    def offer_measure(self, atoms: Atoms) -> None:
+        """Submit atoms in the problem's own variables, which are too many to be refined."""
+        points, weights = atoms
+        order = sorting(self.data.frame.local_points(points))
+        measure = AtomicMeasure(points[order], weights[order], self.data.K.variables)
+        if self.data.matches(measure):
+            self.measure = measure
+
+    def offer_separator(self, multipliers: st.Multipliers) -> None:
+        """Submit a separator with any proof that it is nonnegative. May raise ``Invalid``."""
+        coefficients = [-multiplier for multiplier in multipliers.equalities]
+        if not refutes(coefficients, self.data):
+            return
+        [chain] = self.claim.chains
+        [inferences] = multipliers.steps
+        separator = lagrangian(self.data.problem, multipliers).get(MEASURE, {})
+        if lowest(replace(chain.case, p=separator), inferences) >= 0:
             super().offer_multipliers(multipliers)
 
     # The stages of the hierarchy.

@@ -2,4 +2,4 @@
 
 from polymoment.search.moments.existence import Existence  # noqa: F401  # ALIAS
 from polymoment.search.moments.nearness import Nearness  # noqa: F401  # ALIAS
-from polymoment.search.moments.strategies import GIVEN_MOMENTS as STRATEGIES  # noqa: F401  # ALIAS
+from polymoment.search.moments.strategies import NEARNESS as STRATEGIES  # noqa: F401  # ALIAS

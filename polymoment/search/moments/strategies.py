@@ -13,8 +13,10 @@ from polymoment import clock
 from polymoment.search.finite.enumeration import is_discrete
 from polymoment.search.hierarchy import climb, solve_level
 from polymoment.search.moments.exchange import exchange
+from polymoment.search.moments.existence import Existence
 from polymoment.search.moments.given import GivenMoments
 from polymoment.search.moments.ledger import MomentLedger
+from polymoment.search.moments.second_moments import second_moments
 from polymoment.search.precision import with_more_digits
 from polymoment.search.strategy import Strategy, Tried
 
@@ -72,8 +74,14 @@ GENERALISED: tuple[Strategy[MomentLedger], ...] = (
     Strategy("more digits", more_digits),
 )
 
-#: The schedule for given moments: whether they have a measure, and which measure is nearest.
-GIVEN_MOMENTS: tuple[Strategy[GivenMoments], ...] = (
-    Strategy("the atoms of the given moments", given_atoms),
+GIVEN_ATOMS = Strategy("the atoms of the given moments", given_atoms)
+
+#: The schedule for whether given moments have a measure.
+EXISTENCE: tuple[Strategy[Existence], ...] = (
+    GIVEN_ATOMS,
+    Strategy("nonnegative factors", second_moments),
     *GENERALISED,
 )
+
+#: The schedule for which measure is nearest to them.
+NEARNESS: tuple[Strategy[GivenMoments], ...] = (GIVEN_ATOMS, *GENERALISED)

@@ -27,12 +27,12 @@ from flint import fmpq, fmpz
 
 from polymoment.errors import Invalid
 from polymoment.judge.formats import orthant as storage
-from polymoment.judge.orthant import completions, interior, trees, verify
+from polymoment.judge.orthant import completions, grids, trees, verify
 from polymoment.judge.orthant import copositive as witnesses
 from polymoment.judge.orthant.statements import Enumeration, Part
 from polymoment.judge.rules import passes
 
-MODULES = (completions, verify, witnesses, trees, interior)
+MODULES = (completions, verify, witnesses, trees, grids)
 
 EYE, ONES, CENTRE = [[1, 0], [0, 1]], [[1, 1], [1, 1]], [[2, 1], [1, 2]]
 #: Neither completely positive nor semidefinite; and not copositive, though nearly.
@@ -411,7 +411,7 @@ def saved(proof):
 
 def check_room(A, steps, rows):
     whole = [list(map(fmpz, row)) for row in rows]
-    interior.check_room(exact(A), interior.GridFactor(exact(steps), whole))
+    grids.check_room(exact(A), grids.GridFactor(exact(steps), whole))
 
 
 def assert_sole_fault(fault, check, monkeypatch):
@@ -437,6 +437,16 @@ def test_a_false_proof_of_room_breaks_one_rule_alone(fault, monkeypatch):
     assert_sole_fault(fault, lambda: check_room(*NO_ROOM[fault]), monkeypatch)
 
 
+EXCEEDED = "the rounded squares exceed an entry"
+
+
+def test_a_matrix_below_its_squares_breaks_one_rule_alone(monkeypatch):
+    difference = grids.GridFactor(exact([1, 1]), [[fmpz(1)], [fmpz(-1)]])
+    grids.check_above_squares(exact([[1, -1], [-1, 1]]), difference)
+    lower = exact([[1, "-1.01"], ["-1.01", 1]])
+    assert_sole_fault(EXCEEDED, lambda: grids.check_above_squares(lower, difference), monkeypatch)
+
+
 @pytest.mark.parametrize("fault", MALFORMED)
 def test_a_malformed_tree_is_named(fault):
     with pytest.raises(Invalid, match=fault):
@@ -448,7 +458,7 @@ def test_every_rule_has_its_false_proof():
     calls = (node for node in nodes if isinstance(node, ast.Call))
     rules = (call.args for call in calls if getattr(call.func, "id", None) == "require")
     texts = {getattr(arguments[-1], "value", None) for arguments in rules if len(arguments) == 2}
-    assert texts - {None} == {*FALSE, *MALFORMED, *NO_ROOM}
+    assert texts - {None} == {*FALSE, *MALFORMED, *NO_ROOM, EXCEEDED}
 
 
 def test_a_zero_pivot_needs_a_zero_row():
