@@ -174,6 +174,7 @@ class _Equations:
         self._pass = one_pass
 
     def residual(self, unknowns: _Unknowns) -> _Residual:
+        """Evaluate the forms in their units, and then the constraints at each atom."""
         fitter = self._fitter
         stiffness, touching = self._pass
         integrals = self._affine @ np.append(1.0, unknowns.scalars)
@@ -191,11 +192,13 @@ class _Equations:
         return _Residual(_errors(values, is_equality), is_heeded)
 
     def size(self, residual: _Residual) -> float:
+        """Return the Euclidean norm of the errors."""
         return float(np.linalg.norm(residual.errors))
 
     def linearise(
         self, unknowns: _Unknowns, residual: _Residual
     ) -> Callable[[float], _Unknowns] | None:
+        """Solve for the Gauss-Newton step, which the damping divides."""
         errors, is_heeded = residual
         J = self._jacobian(unknowns.measures)[is_heeded]
         if J.size == 0 or not np.isfinite(J).all() or not np.isfinite(self.size(residual)):

@@ -26,7 +26,7 @@ from polymoment.algebra.program import Program
 from polymoment.algebra.rationals import Rational, rational
 from polymoment.algebra.region import Region
 from polymoment.assembly.build import Assembled, assemble
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options, Sparsity
 from polymoment.atoms.table import MomentTable, tables
 from polymoment.solvers.driver import solve_sdp
 from polymoment.solvers.outcome import SolverStatus
@@ -64,7 +64,7 @@ def extensions(
     They are sought first on the face that the data exposes, and then without that guess.
     """
     # A reduction would hold only for the objective of the program, and not for the random one.
-    options = replace(options, reduce=False, sparsity="dense")
+    options = replace(options, reduce=False, sparsity=Sparsity.DENSE)
     program = Program((region,), {}, tuple(equalities))
     whole = assemble(program, options)
     rows = monomials_up_to(range(region.n), options.order)

@@ -4,7 +4,7 @@ For a lower bound, the evidence is an identity that comes from a relaxation's du
 
 - ``duals`` rounds the solver's dual as it is, after ``polish`` has shrunk its residual.
 - ``identities`` rounds it so that no residual is left, which an unbounded set calls for. Its
-  stages are ``faces``, ``linear_conditions`` and ``semidefinite``.
+  stages are ``faces``, ``unknown_grams``, ``linear_conditions`` and ``semidefinite``.
 - ``evidence`` writes either kind in the judge's terms.
 - ``narrowing`` proves the box on which a residual is bounded, as a ``chain`` of inferences.
 

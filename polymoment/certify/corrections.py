@@ -152,7 +152,7 @@ class _Equations:
         check_time(count * len(x) * min(count, len(x)) * SVD_SECONDS)
         method = DampedNewton(
             halving(1),
-            SlowSteps(steps=STEPS, share=1.0),
+            SlowSteps(steps=STEPS, share=1.0),  # No step that gains anything is too slow.
             max_trials=STEPS,
             tolerance=self._tolerance,
             stops_at_deadline=False,
@@ -176,12 +176,15 @@ class _Equations:
         return _Iterate(x, errors, J / norms[:, None])
 
     def residual(self, point: _Iterate) -> Floats:
+        """Return the errors, which were computed with the point."""
         return point.errors
 
     def size(self, errors: Floats) -> float:
+        """Return the largest error."""
         return float(np.abs(errors).max())
 
     def linearise(self, point: _Iterate, errors: Floats) -> Callable[[float], _Iterate] | None:
+        """Take the shortest Newton step, which is computed in floats and added exactly."""
         error = self.size(errors)
         if not np.isfinite(error):
             return None

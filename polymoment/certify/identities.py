@@ -10,33 +10,30 @@ more than it needs to. For infeasibility, the left side is -1. The stages are th
 
 1. A solver finds Gram matrices well inside that set (:func:`inner_point`).
 2. Where all such matrices are singular, their common kernel is guessed (``faces``).
-3. Their entries are moved onto the identity's equations exactly (``linear_conditions``).
+3. Their entries (``unknown_grams``) are moved onto the identity exactly (``linear_conditions``).
 4. They are shown to be positive semidefinite still (``semidefinite``).
 """
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from polymoment.algebra.arrays import Floats
-from polymoment.algebra.bases import Basis, Series
 from polymoment.algebra.maps import CONSTANT, Block, BlockRow, Column, Form
-from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import UNIT, Origin
 from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, rational
 from polymoment.assembly.build import Assembled
 from polymoment.assembly.sdp import SDP
 from polymoment.certify.duals import Dual
-from polymoment.certify.faces import Range, faces
+from polymoment.certify.faces import faces
 from polymoment.certify.linear_conditions import Coefficients, LinearConditions
 from polymoment.certify.semidefinite import as_gram, is_clearly_indefinite
-from polymoment.clock import check_time
+from polymoment.certify.unknown_grams import UnknownGram, restricted, symmetric_matrices
 from polymoment.solvers.driver import solve_sdp
 
 #: The accuracy asked of the solver for the inner point.
@@ -47,8 +44,6 @@ ROW_OF_ONE = BlockRow(0, ())
 NUMBER = Column(CONSTANT, ())
 #: The constant 1 as a block, whose Gram matrix is the slack.
 SLACK = Block((({CONSTANT: UNIT},),), (ROW_OF_ONE,), CONSTANT, 0)
-
-Entry = TypeVar("Entry")
 
 
 def inner_point(
@@ -82,7 +77,7 @@ def exact_duals(built: Assembled, constant: Rational | None, grams: list[Floats]
     is_irrational = any(p.origin is Origin.IRRATIONAL for p in built.program.polynomials)
     for ranges in faces(grams, np.append(built.sdp.block_scales, 1.0)):
         unknowns = [
-            _UnknownGram(block, built.basis(block.owner), span, restricted(Z, span))
+            UnknownGram(block, built.basis(block.owner), span, restricted(Z, span))
             for block, span, Z in zip(blocks, ranges, grams)
         ]
         dual = _rounded(left, equations, unknowns, is_ray=constant is None)
@@ -121,74 +116,10 @@ def _equations(built: Assembled) -> list[Coefficients]:
     return equations
 
 
-def restricted(Z: Floats, span: Range) -> Floats:
-    """Return the S for which C' S C is nearest to Z, where the rows of C are the ``span``."""
-    if span is None:
-        return Z
-    inverse = np.linalg.pinv(np.array(span, dtype=float).reshape(len(span), len(Z)))
-    return inverse.T @ Z @ inverse
-
-
-class _UnknownGram(NamedTuple):
-    """A block's Gram matrix C' S C. The unknowns are the upper triangle of S, row by row."""
-
-    block: Block
-    basis: Basis
-    span: Range
-    #: S in floats.
-    guess: Floats
-
-    @property
-    def entries(self) -> list[float]:
-        """The guess of each unknown."""
-        return self.guess[np.triu_indices(len(self.guess))].tolist()
-
-    @property
-    def room(self) -> list[float]:
-        """The scale of each unknown. If S is semidefinite, |S_ij| is at most sqrt(S_ii S_jj)."""
-        diagonal = self.guess.diagonal()
-        bounds = np.sqrt(np.abs(np.outer(diagonal, diagonal)))
-        return bounds[np.triu_indices(len(diagonal))].tolist()
-
-    def forms(self) -> Iterator[Coefficients]:
-        """Yield the form that each unknown multiplies: an entry of C B C', for the block B."""
-        generator = [[self._expanded(form) for form in row] for row in self.block.generator]
-        vectors = self._vectors()
-        for i, j in itertools.combinations_with_replacement(range(len(vectors)), 2):
-            check_time()
-            copies = 1 if i == j else 2  # An unknown off the diagonal stands for S_ij and S_ji.
-            form: Coefficients = {}
-            for ((a, u), c), ((b, v), d) in itertools.product(vectors[i], vectors[j]):
-                for owner, g in generator[a][b].items():
-                    for word, e in _product(self.basis, g, u, v):
-                        moment = Column(owner, word)
-                        form[moment] = form.get(moment, ZERO) + copies * c * d * e
-            yield {moment: c for moment, c in form.items() if c}
-
-    def _expanded(self, form: Form) -> dict[int, Series]:
-        """Write each part of a form in the block's basis."""
-        return {owner: self.basis.expand(p) for owner, p in form.items()}
-
-    def _vectors(self) -> list[list[tuple[BlockRow, Rational]]]:
-        """List each row of C by its nonzero entries, each with the block's row that it weighs."""
-        if self.span is None:
-            return [[(row, ONE)] for row in self.block.rows]
-        return [[(row, c) for row, c in zip(self.block.rows, v) if c] for v in self.span]
-
-
-def _product(
-    basis: Basis, g: Series, u: Monomial, v: Monomial
-) -> Iterable[tuple[Monomial, Rational]]:
-    """Return the terms of g u v. For monomials, which is the hot case, no series is built."""
-    if basis:
-        return basis.times(g, basis.product(u, v)).items()
-    return ((tuple(sorted(u + v + word)), c) for word, c in g.items())
-
-
 def _rounded(
     left: Coefficients,
     equations: Sequence[Coefficients],
-    unknowns: Sequence[_UnknownGram],
+    unknowns: Sequence[UnknownGram],
     is_ray: bool,
 ) -> Dual | None:
     """Return an exact identity near the guesses; None if one of its matrices is not PSD."""
@@ -220,23 +151,6 @@ def _rounded(
             return None
         grams.append(replace(gram, change=unknown.span or []))
     return Dual(grams, values[:count], is_ray)
-
-
-def symmetric_matrices(
-    entries: Iterable[Entry], orders: Iterable[int]
-) -> Iterator[list[list[Entry]]]:
-    """Fill symmetric matrices of some orders from their upper triangles, row by row.
-
-    >>> list(symmetric_matrices([1, 2, 3, 4], orders=[2, 1]))
-    [[[1, 2], [2, 3]], [[4]]]
-    """
-    remaining = iter(entries)
-    for order in orders:
-        matrix: list[list[Entry]] = []
-        for i in range(order):
-            mirrored = [row[i] for row in matrix]
-            matrix.append([*mirrored, *itertools.islice(remaining, order - i)])
-        yield matrix
 
 
 def _with_room(blocks: Sequence[Block], dual: Dual) -> Dual:

@@ -81,6 +81,7 @@ class _Equations:
         self._mobility = [L.any(axis=1) / scale for L, scale in zip(start, sdp.block_scales)]
 
     def residual(self, factors: list[Floats]) -> _Residual:
+        """Return the errors, and compare each with the terms that cancel in it."""
         errors = self._wanted - self._sdp.fold([L @ L.T for L in factors]) @ self._rows
         # By Cauchy and Schwarz, these products bound the terms of each entry of L L'.
         norms = [np.linalg.norm(L, axis=1) for L in factors]
@@ -89,6 +90,7 @@ class _Equations:
         return _Residual(errors, bool((np.abs(errors) <= FINISHED * sizes).all()))
 
     def size(self, residual: _Residual) -> float:
+        """Return the largest error, or zero if no step could improve any of them."""
         if residual.is_rounding:
             return 0.0
         return float(np.abs(residual.errors).max())

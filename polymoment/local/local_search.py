@@ -1,4 +1,8 @@
-"""Local minimisation of one objective on one set, with any discrete variables rounded."""
+"""Local minimisation of one objective on one set, with any discrete variables rounded.
+
+There are two methods, and a caller usually runs one after the other. A descent reaches a well from
+afar, and gives about half of the digits. Newton's method gives the rest, but only from nearby.
+"""
 
 from __future__ import annotations
 

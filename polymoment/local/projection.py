@@ -88,9 +88,11 @@ class _Projection:
         return np.where(is_equality, values, np.minimum(values, 0))
 
     def size(self, errors: Floats) -> float:
+        """Return the largest error."""
         return float(np.abs(errors).max(initial=0.0))
 
     def linearise(self, point: _Iterate, errors: Floats) -> Callable[[float], _Iterate] | None:
+        """Activate the violated inequalities, and take the full step onto all that are active."""
         if point.is_last or not np.isfinite(errors).all():
             return None
         self._is_active |= errors < 0

@@ -5,6 +5,7 @@
 - ``solved`` is what a solver has made of it, as the searches see that. ``proposals`` turns its dual
   into evidence, and ``claims`` submits that to the judge.
 - ``solution`` is the same, as the user sees it.
-- ``certificate`` is a proof as the user sees it, and ``terms`` writes out its identity, with the
-  help of ``division``.
+- ``certificate`` is a proof as the user sees it, and ``exact_bounds`` makes its identity exact.
+  ``shown_identities`` finds that identity, and ``terms`` writes it out with the help of
+  ``division``.
 """

@@ -112,16 +112,12 @@ class LabelledMatrix:
 
     def _cells(self, notation: Notation) -> list[list[str]]:
         """Return the table of entries with its labels, cut to its corner if it is large."""
-        if self.size > SHOWN_ROWS and not notation.full:
-            corner = replace(self._block, rows=self._block.rows[:SHOWN_ROWS])
-            cells = LabelledMatrix._cells(replace(self, _block=corner), notation)
-            widened = [[*row, notation.dots] for row in cells]
-            return [*widened, [notation.dots] * len(widened[0])]
-        labels = list(map(notation.write, self.basis))
-        cells = [["", *labels]]
-        for label, row in zip(labels, self.matrix.tolist()):
-            cells.append([label, *map(notation.shortened, row)])
-        return cells
+        if notation.full or self.size <= SHOWN_ROWS:
+            return _with_labels(self, notation)
+        corner = replace(self._block, rows=self._block.rows[:SHOWN_ROWS])
+        cells = _with_labels(replace(self, _block=corner), notation)
+        widened = [[*row, notation.dots] for row in cells]
+        return [*widened, [notation.dots] * len(widened[0])]
 
     def text(self, full: bool = False) -> str:
         """Return the labelled matrix as aligned text."""
@@ -146,3 +142,12 @@ class LabelledMatrix:
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
+
+
+def _with_labels(matrix: LabelledMatrix, notation: Notation) -> list[list[str]]:
+    """Write every entry of a matrix, below a row of labels and beside a column of them."""
+    labels = list(map(notation.write, matrix.basis))
+    cells = [["", *labels]]
+    for label, row in zip(labels, matrix.matrix.tolist()):
+        cells.append([label, *map(notation.shortened, row)])
+    return cells

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from polymoment.algebra.frame import Frame
 from polymoment.assembly.build import Assembled
+from polymoment.assembly.options import Sparsity
 from polymoment.relaxations.notation import Notation
 from polymoment.rewriting.modelling import Model
 
@@ -58,7 +59,7 @@ def _of_blocks(model: Model, owner: int, frame: Frame, assembled: Assembled) -> 
 def _of_the_whole(assembled: Assembled) -> Iterator[str]:
     """Describe the reductions that belong to no single measure."""
     planned = assembled.plan.blocks
-    if assembled.options.sparsity == "term":
+    if assembled.options.sparsity == Sparsity.TERM:
         yield f"term sparsity (may weaken the bound): {len(planned)} blocks"
     if assembled.echelon.solved:
         yield f"quotient by equalities: {len(assembled.echelon.solved)} unknowns solved for"

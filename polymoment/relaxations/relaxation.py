@@ -17,7 +17,7 @@ from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.symbolic import parameters
 from polymoment.assembly.build import Assembled, assemble
-from polymoment.assembly.plan import BASES, SPARSITIES, Options
+from polymoment.assembly.options import BASES, SPARSITIES, Options, Sparsity
 from polymoment.assembly.sdp import SDP
 from polymoment.errors import InputError
 from polymoment.model.relations import PSD
@@ -113,7 +113,7 @@ class Relaxation:
         """The coordinates in which each measure's moments are taken."""
         if self._rescale:
             # A shift would fill in the very terms whose absence term sparsity uses.
-            return self._model.frames(shift=self._options.sparsity != "term")
+            return self._model.frames(shift=self._options.sparsity != Sparsity.TERM)
         regions = self._model.program.regions
         return tuple(Frame.identity(region.n).solving(region) for region in regions)
 

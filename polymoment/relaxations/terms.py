@@ -37,7 +37,7 @@ from polymoment.judge.polynomials.arithmetic import (
 )
 from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.squares import gram_matrix, sums_of_squares
-from polymoment.judge.statement.stating import polynomial
+from polymoment.judge.statement.stating import from_judge
 from polymoment.model.reader import Reader
 from polymoment.relaxations.division import Division, divided
 
@@ -73,7 +73,7 @@ class Display:
         was_typed = given and all(c.q <= TYPED_DENOMINATOR for c in p.values())
         floats_would_cancel = max(map(len, p), default=0) >= HIGH_DEGREE
         in_fractions = self.exact or was_typed or floats_would_cancel
-        return self.reader.write(polynomial(p, Origin.EXACT if in_fractions else Origin.FLOAT))
+        return self.reader.write(from_judge(p, Origin.EXACT if in_fractions else Origin.FLOAT))
 
     def generator(self, facts: st.Facts) -> Matrix:
         """Return the constraint that some facts make up: one of them, or their product."""

@@ -14,8 +14,9 @@ from polymoment.algebra.rationals import ZERO, Rational, rational
 from polymoment.judge.statement.problems import OverMeasures
 from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.door import Door
-from polymoment.model.sequences import moment_dict, read_value
+from polymoment.model.sequences import moment_dict
 from polymoment.model.sets import SemialgebraicSet
+from polymoment.model.stored import read_value
 from polymoment.model.unknowns import Measure
 from polymoment.rewriting.modelling import Posed
 from polymoment.rewriting.restoring import Restored

@@ -24,14 +24,8 @@ from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.algebra.spread import frame_from_moments
 from polymoment.algebra.symbolic import brief, numeric, parameters
 from polymoment.errors import InputError
-from polymoment.judge.derivation.derivation import (
-    Derivation,
-    Part,
-    cover,
-    moments,
-    over_parts,
-    program_of,
-)
+from polymoment.judge.derivation.derivation import Derivation
+from polymoment.judge.derivation.programs import Part, cover, over_parts, program_of, stated_moments
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.statement.checking import Checker
 from polymoment.judge.statement.problems import OverMeasures
@@ -150,7 +144,7 @@ class Model:
     def problem(self) -> st.Moments:
         """The problem as the judge sees it."""
         liftings = [measure.rewritten.lifting for measure in self.measures]
-        return moments(self.symbolic, liftings, [t.name for t in self.scalars], self.sign)
+        return stated_moments(self.symbolic, liftings, [t.name for t in self.scalars], self.sign)
 
     @property
     def derivation(self) -> Derivation:

@@ -16,7 +16,8 @@ from polymoment.algebra.region import Region
 from polymoment.algebra.symbolic import numeric
 from polymoment.atoms.flat_extension import integral_equals
 from polymoment.certify.points import CheckedPoint
-from polymoment.judge.derivation.derivation import Derivation, minimization
+from polymoment.judge.derivation.derivation import Derivation
+from polymoment.judge.derivation.programs import stated_minimization
 from polymoment.judge.derivation.quotients import Denominator, Quotient, as_quotient
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.statement.checking import Checker
@@ -108,7 +109,7 @@ class Objective:
     @cached_property
     def problem(self) -> st.Minimization:
         """The problem as the judge sees it."""
-        return minimization(self.quotient, self.rewritten.lifting, self.sign)
+        return stated_minimization(self.quotient, self.rewritten.lifting, self.sign)
 
     @property
     def derivation(self) -> Derivation:

@@ -41,7 +41,7 @@ CONVERGED = 1e-20
 STEPS = 5
 METHOD = DampedNewton(
     halving(1),
-    SlowSteps(steps=STEPS, share=1.0),
+    SlowSteps(steps=STEPS, share=1.0),  # No step that gains anything is too slow.
     max_trials=STEPS,
     tolerance=CONVERGED,
     stops_at_deadline=False,
@@ -125,12 +125,15 @@ class _Equations:
         return _Iterate(table, step.reshape(table.shape))
 
     def residual(self, point: _Iterate) -> LongFloats:
+        """Return Newton's step, which stands for the distance to the solution."""
         return point.step
 
     def size(self, step: LongFloats) -> float:
+        """Return the largest entry of a step."""
         return float(np.abs(step.astype(float)).max())
 
     def linearise(self, point: _Iterate, step: LongFloats) -> Callable[[float], _Iterate] | None:
+        """Take the full step, unless it is too long to be a refinement."""
         if not self.size(step) < 1:  # It would leave the frame, or make a weight negative.
             return None
         return lambda _: self.at(point.moved())

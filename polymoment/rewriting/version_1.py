@@ -19,25 +19,25 @@ from polymoment.algebra.rationals import Infinity, Rational
 from polymoment.algebra.symbolic import constant, tidied
 from polymoment.errors import Invalid, TooLargeError
 from polymoment.judge.derivation.definitions import lift
-from polymoment.judge.derivation.derivation import (
+from polymoment.judge.derivation.derivation import require_relaxation_suffices
+from polymoment.judge.derivation.lifting import Lifting
+from polymoment.judge.derivation.matching import matches
+from polymoment.judge.derivation.programs import (
     Part,
     cover,
-    covers,
-    minimization,
-    moments,
     program_of,
-    require_relaxation_suffices,
+    stated_minimization,
+    stated_moments,
 )
-from polymoment.judge.derivation.lifting import Lifting
 from polymoment.judge.derivation.quotients import Denominator, Quotient, as_quotient
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.rules import require
 from polymoment.judge.statement.domains import Domain
 from polymoment.judge.statement.problems import OverMeasures, OverPoints
+from polymoment.model.assumptions import assumed_signs
 from polymoment.model.conditions import read_conditions
 from polymoment.model.door import Door
 from polymoment.model.presolving import hull, proved_box
-from polymoment.model.relations import assumed_signs
 from polymoment.model.rewritten import read_real
 from polymoment.model.sets import SemialgebraicSet
 from polymoment.rewriting.equations import Tester
@@ -53,9 +53,9 @@ def is_about(proof: st.Proof, question: Question) -> bool:
         if isinstance(statement, OverPoints) and isinstance(proved, st.Minimization):
             unnamed = _unnamed(proved, statement)
             candidates = _minimizations(statement, question)
-            return any(covers(unnamed, _unnamed(problem, statement)) for problem in candidates)
+            return any(matches(unnamed, _unnamed(problem, statement)) for problem in candidates)
         if isinstance(statement, OverMeasures) and isinstance(proved, st.Moments):
-            return covers(proved, _moments(statement, question, len(proved.equalities)))
+            return matches(proved, _moments(statement, question, len(proved.equalities)))
     except (Invalid, TooLargeError):  # Version 1 would have refused the statement.
         return False
     return False
@@ -66,7 +66,7 @@ def _minimizations(statement: OverPoints, question: Question) -> Iterator[st.Min
     [K] = question.sets
     quotient = as_quotient(statement)
     if quotient.denominator is UNIT:
-        yield minimization(quotient, _lifting(K, statement.domain), statement.sign)
+        yield stated_minimization(quotient, _lifting(K, statement.domain), statement.sign)
         return
     # The common denominator was sympy's, which has the same zeros but may be rounded.
     assert isinstance(question.written, sympy.Expr)  # Nothing else has a denominator.
@@ -77,7 +77,9 @@ def _minimizations(statement: OverPoints, question: Question) -> Iterator[st.Min
         return
     lifting = _lifting(K, K.domain)
     for choice in (Denominator.POSITIVE, Denominator.NEGATIVE):
-        yield minimization(Quotient(K.domain, p, q).expanded(choice), lifting, statement.sign)
+        yield stated_minimization(
+            Quotient(K.domain, p, q).expanded(choice), lifting, statement.sign
+        )
 
 
 def _moments(statement: OverMeasures, question: Question, equalities: int) -> st.Moments:
@@ -87,7 +89,7 @@ def _moments(statement: OverMeasures, question: Question, equalities: int) -> st
     if question.testers:
         statement = _tested(statement, question.testers, equalities)
     liftings = [part.lifting for part in parts]
-    return moments(program_of(statement, parts), liftings, statement.scalars, statement.sign)
+    return stated_moments(program_of(statement, parts), liftings, statement.scalars, statement.sign)
 
 
 def _tested(statement: OverMeasures, testers: Sequence[Tester], equalities: int) -> OverMeasures:

@@ -6,7 +6,7 @@ from atomic_moments import table_of
 
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.region import Region
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import MomentMatrices
 from polymoment.atoms.flat_extension import (
     extensions,

@@ -1,18 +1,9 @@
 """Identities without a residual, expanded again by sympy."""
 
-import numpy as np
 import pytest
 import sympy
 
 import polymoment as pm
-from polymoment.algebra.rationals import table
-from polymoment.certify.identities import restricted
-
-
-def test_a_matrix_is_restricted_to_its_range():
-    C = np.array([[1.0, 0.0, 2.0], [0.0, 1.0, -1.0]])
-    S = np.array([[2.0, 1.0], [1.0, 3.0]])
-    assert restricted(C.T @ S @ C, table(C)) == pytest.approx(S)
 
 
 def test_a_polynomial_with_a_zero_at_infinity_gets_an_exact_identity():
