@@ -61,6 +61,7 @@ class MomentData(FramedIntegrals):
 
         More atoms win only if they match sharply and cannot be a fit to noise.
         """
+        # The second fit lets an integral err as far as it may, if that is not in proportion.
         fitters = [self.fitter(self.units)]
         lenient_units = self.allowed / self.tol
         if not np.allclose(lenient_units, self.units, atol=0):
@@ -74,7 +75,8 @@ class MomentData(FramedIntegrals):
             for fit, measure in self._matches_near(guess, fitters):
                 count = math.inf if fewest is None else len(fewest)
                 if self._is_sharp(fit):
-                    return measure if len(measure) <= count or self._is_genuine(fit) else fewest
+                    fits_noise = len(measure) > count and not self._is_genuine(fit)
+                    return fewest if fits_noise else measure
                 if len(measure) < count and self._is_within(fit, REACH_NOISY):
                     fewest = measure
         return fewest
