@@ -28,3 +28,8 @@ def test_the_first_step_has_no_momentum():
 def test_the_cutoff_interrupts():
     with clock.within(-1), pytest.raises(TimeoutError):
         minimise(step, np.zeros(3), 1)
+
+
+def test_a_slope_that_is_always_uphill_leaves_the_plain_method():
+    found = minimise(step, np.zeros(3), 100, slope=lambda move: 1.0)
+    assert found[2] == pytest.approx(2 * (1 - 0.999**100))
