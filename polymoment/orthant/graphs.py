@@ -1,95 +1,118 @@
-"""The graph of a matrix: i and j are adjacent where the entry is positive.
+"""The graph of a matrix of second moments, in which i and j are adjacent if the entry is positive.
 
-The support of each column of a nonnegative factor is a clique of it.
+If the integral of x_i x_j over the orthant is zero, then no atom has both coordinates positive. So
+the support of every atom is a clique of the graph. A graph is a symmetric array of booleans whose
+diagonal is false.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from polymoment.algebra.arrays import Floats, Ints
+from polymoment.algebra.arrays import Bools, Floats, Ints
 from polymoment.clock import check_time, in_time
 from polymoment.orthant.cost import PRODUCT, afford
 from polymoment.orthant.scaling import NEGLIGIBLE_ENTRY
 
 
-def adjacency(values: Floats) -> Ints:
-    """Return the graph of a scaled matrix as booleans."""
+def adjacency(values: Floats) -> Bools:
+    """Return the graph of a matrix at unit diagonal."""
     check_time()
     return (values > NEGLIGIBLE_ENTRY) & ~np.eye(len(values), dtype=bool)
 
 
-def is_complete(graph: Ints) -> bool:
-    """Tell whether every pair is adjacent."""
-    return int(graph.sum()) == len(graph) * (len(graph) - 1)
+def with_loops(graph: Bools) -> Bools:
+    """Make each vertex its own neighbour. The result marks the entries that an atom may touch."""
+    return graph | np.eye(len(graph), dtype=bool)
 
 
-def is_triangle_free(graph: Ints) -> bool:
+def is_complete(graph: Bools) -> bool:
+    """Tell whether every two vertices are adjacent."""
+    n = len(graph)
+    return int(graph.sum()) == n * (n - 1)
+
+
+def is_triangle_free(graph: Bools) -> bool:
     """Tell whether no three vertices are pairwise adjacent."""
-    if graph.sum() > len(graph) ** 2 / 2:  # Mantel's theorem
-        return False
-    afford(len(graph), PRODUCT)
-    edges = graph.astype(np.float32)
-    return not (edges @ edges)[graph].any()
+    return not _common_neighbours(graph)[graph].any()
 
 
-def components(graph: Ints) -> list[Ints]:
+def components(graph: Bools) -> list[Ints]:
     """List the vertices of each connected component."""
-    if graph.sum(axis=1).min() >= (len(graph) - 1) / 2:  # Any two vertices share a neighbour.
-        return [np.arange(len(graph))]
+    n = len(graph)
+    # With such degrees, any two vertices are adjacent or share a neighbour. That spares most calls
+    # the import of scipy's graphs.
+    if graph.sum(axis=1).min() >= (n - 1) / 2:
+        return [np.arange(n)]
     from scipy.sparse.csgraph import connected_components
 
     count, labels = connected_components(graph, directed=False)
-    return [np.flatnonzero(labels == k) for k in range(count)]
+    return [np.flatnonzero(labels == label) for label in range(count)]
 
 
-def maximal_cliques(graph: Ints, limit: int) -> list[list[int]] | None:
-    """List the maximal cliques, or return None if there are more than ``limit``."""
-    if is_complete(graph):
-        return [list(range(len(graph)))]
-    # Bron and Kerbosch's search with a pivot. That of networkx cannot be interrupted.
-    joined, cliques = as_bits(graph), []
-    cases: list[tuple[list[int], int, int]] = [([], (1 << len(graph)) - 1, 0)]
-    while cases:  # Each clique, maximal or not, is visited at most once.
-        check_time()
-        clique, free, done = cases.pop()
-        if not free | done:
-            cliques.append(sorted(clique))
-            if len(cliques) > limit:
-                return None
-            continue
-        pivot = max(_members(free | done), key=lambda k: (free & joined[k]).bit_count())
-        for k in _members(free & ~joined[pivot]):
-            cases.append(([*clique, k], free & joined[k], done & joined[k]))
-            free, done = free ^ 1 << k, done | 1 << k
-    return sorted(cliques)
-
-
-def as_bits(graph: Ints) -> list[int]:
-    """Return each vertex's neighbours as the bits of an integer."""
+def neighbour_bits(graph: Bools) -> list[int]:
+    """Return each vertex's neighbours as the bits of an integer, which is Python's fastest set."""
     packed = np.packbits(graph, axis=1, bitorder="little")
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
 
-def _members(bits: int) -> Iterator[int]:
-    while bits:
-        yield (k := bits.bit_length() - 1)
-        bits ^= 1 << k
+class _Branch(NamedTuple):
+    """A clique, with the vertices that are adjacent to all of it as two sets of bits."""
+
+    clique: list[int]
+    #: Those that may still be added.
+    candidates: int
+    #: Those whose cliques another branch lists.
+    excluded: int
 
 
-def random_cover(graph: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """Return random maximal cliques as columns: ``count`` or more, which hold every edge."""
+def maximal_cliques(graph: Bools, limit: int) -> list[list[int]] | None:
+    """List the maximal cliques, or return None if there are more than ``limit``.
+
+    This is Bron and Kerbosch's search. A maximal clique cannot lie among the neighbours of one
+    vertex, the pivot, so it is enough to branch on the other candidates. The same search in
+    networkx cannot be interrupted.
+    """
+    neighbours = neighbour_bits(graph)
+    cliques = []
+    branches = [_Branch([], candidates=(1 << len(graph)) - 1, excluded=0)]
+    while branches:  # Each clique, maximal or not, is visited at most once.
+        check_time()
+        clique, candidates, excluded = branches.pop()
+        if not candidates and not excluded:
+            cliques.append(sorted(clique))
+            if len(cliques) > limit:
+                return None
+            continue
+        pivot = max(
+            _members(candidates | excluded),
+            key=lambda k: (candidates & neighbours[k]).bit_count(),
+        )
+        for k in _members(candidates & ~neighbours[pivot]):
+            near = neighbours[k]
+            branches.append(_Branch([*clique, k], candidates & near, excluded & near))
+            candidates ^= 1 << k
+            excluded |= 1 << k
+    return sorted(cliques)
+
+
+def random_cover(graph: Bools, count: int, rng: np.random.Generator) -> Bools:
+    """Return ``count`` or more random maximal cliques, as columns, that hold every edge and vertex.
+
+    Each grows from an edge or a vertex that the earlier ones hold least often.
+    """
     n = len(graph)
-    cliques: list[Ints] = []
-    uses = np.where(graph | np.eye(n, dtype=bool), 0.0, np.inf)
-    for _ in in_time(range(count + n * n)):
-        if len(cliques) >= count and uses.min() > 0:
-            break
+    cliques: list[Bools] = []
+    uses = np.where(with_loops(graph), 0.0, np.inf)
+    while len(cliques) < count or uses.min() == 0:
+        check_time()
         rarest = np.flatnonzero(uses.ravel() == uses.min())
-        members = sorted(set(divmod(int(rng.choice(rarest)), n)))
-        free: Ints = np.asarray(graph[members].all(axis=0))
+        ends = divmod(int(rng.choice(rarest)), n)
+        members = sorted(set(ends))
+        free = np.asarray(graph[members].all(axis=0))
         for k in rng.permutation(np.flatnonzero(free)):
             if free[k]:
                 members.append(k)
@@ -99,29 +122,78 @@ def random_cover(graph: Ints, count: int, rng: np.random.Generator) -> Ints:
     return np.array(cliques).T
 
 
-def separate_edges(graph: Ints) -> int:
-    """Count some edges and lone vertices of which no clique holds two: each needs a column."""
-    closed = graph | np.eye(len(graph), dtype=bool)
-    left, count = np.triu(graph), int((~graph.any(axis=1)).sum())
-    afford(len(graph), PRODUCT)
-    shared = graph.astype(np.float32) @ graph.astype(np.float32)
-    edges = np.argwhere(left)
-    for i, j in in_time(edges[np.argsort(shared[left], kind="stable")]):
-        if left[i, j]:
+def heavy_cliques(graph: Bools, weights: Floats, count: int) -> Bools:
+    """Return distinct maximal cliques, as rows, whose pairs have a large sum of symmetric weights.
+
+    One grows from each of the ``count`` heaviest edges and vertices, always by the vertex that adds
+    the most weight. All grow at once, a vertex at a time.
+    """
+    first, second = np.nonzero(np.triu(with_loops(graph)))
+    heaviest = np.argsort(-weights[first, second])[:count]
+    first = first[heaviest]
+    second = second[heaviest]
+
+    each = np.arange(len(heaviest))
+    cliques = np.zeros((len(heaviest), len(graph)), dtype=bool)
+    cliques[each, first] = True
+    cliques[each, second] = True
+    free = graph[first] & graph[second]
+    gains = weights[first] + weights[second]
+    while free.any():
+        check_time()
+        best = np.where(free, gains, -np.inf).argmax(axis=1)
+        cliques[each, best] |= free[each, best]  # A clique that is maximal stays as it is.
+        free &= graph[best]
+        gains += weights[best]
+
+    _, distinct = np.unique(np.packbits(cliques, axis=1), axis=0, return_index=True)
+    return cliques[distinct]
+
+
+def separate_edges(graph: Bools) -> int:
+    """Count some edges and lone vertices of which no clique holds two, so that each needs an atom.
+
+    The edges are chosen greedily. Those with few common neighbours come first, since they rule out
+    the fewest others.
+    """
+    closed = with_loops(graph)
+    is_eligible = np.triu(graph)
+    edges = np.argwhere(is_eligible)
+    order = np.argsort(_common_neighbours(graph)[is_eligible], kind="stable")
+    count = int((~graph.any(axis=1)).sum())
+    for i, j in in_time(edges[order]):
+        if is_eligible[i, j]:
             common = np.flatnonzero(closed[i] & closed[j])
-            left[np.ix_(common, common)] = False
+            is_eligible[np.ix_(common, common)] = False
             count += 1
     return count
 
 
-def greedy_clique(graph: Ints) -> int:
+def greedy_clique(graph: Bools) -> int:
     """Return the size of one clique, taken from the vertices of highest degree first.
 
     >>> greedy_clique(adjacency(np.eye(4) + np.pad(np.ones((3, 3)), (0, 1))))
     3
     """
-    size, free = 0, np.ones(len(graph), dtype=bool)
+    size = 0
+    free = np.ones(len(graph), dtype=bool)
     for vertex in np.argsort(-graph.sum(axis=1)):
         if free[vertex]:
-            size, free = size + 1, free & graph[vertex]
+            size += 1
+            free &= graph[vertex]
     return size
+
+
+def _common_neighbours(graph: Bools) -> Floats:
+    """Count the common neighbours of every two vertices, in floats because BLAS multiplies them."""
+    afford(len(graph), PRODUCT)
+    edges = graph.astype(float)
+    return edges @ edges
+
+
+def _members(bits: int) -> Iterator[int]:
+    """Yield the positions of the bits that are set, the highest first."""
+    while bits:
+        highest = bits.bit_length() - 1
+        yield highest
+        bits ^= 1 << highest

@@ -1,56 +1,158 @@
-"""Both sides of a problem over the cone at once, by the method of multipliers on a factor B.
+"""A measure and a copositive form at once, by the method of multipliers.
 
-A round minimises the augmented Lagrangian of  B B' = A - lambda C  (or of the distance to A) over
-B >= 0. Its gradient is X B for the next multiplier X, which is therefore copositive at a global
-minimum; where X is negative, a column is missing. In the limit X is the optimal witness.
+Two problems are solved over the factors B >= 0, whose columns are the atoms of a measure:
 
-Residuals are weighted by 1 / (s_i + s_j) in the eigenbasis of B B', which makes every direction
-of B equally stiff. Without that, nearly singular matrices converge far slower.
+    the margin      maximise  t            subject to  B B' + t C - T = 0,
+    the distance    minimise  |D|^2 / 2    subject to  B B' - D - T = 0.
+
+Call the left side of the constraint R, and its multiplier X. A round minimises the augmented
+Lagrangian
+
+    p (objective + <X, R>) + <R, W(R)> / 2
+
+over B >= 0 and t or D, where the objective is -t or |D|^2 / 2, and then replaces X by
+X + W(R) / p. The *pull* p weighs the objective against the penalty.
+
+The gradient in B is 2 p X B for the new X, and a small new column x changes the value by p x'Xx.
+So X is copositive at a global minimum, and wherever it is negative an atom is missing, which the
+next round adds. In the limit X solves the dual problem: it is the best witness.
+
+The map W divides entry (i, j) by s_i + s_j in the eigenbasis of B B', whose eigenvalues are s. That
+makes the penalty equally stiff in every direction of B. Without it, nearly singular matrices
+converge far slower.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from polymoment.algebra.arrays import EPSILON, Floats, Ints
-from polymoment.orthant import sphere as orthant
-from polymoment.orthant.cost import PRODUCT, afford
+from polymoment.algebra.arrays import EPSILON, Bools, Floats
+from polymoment.local.accelerated_gradient import minimise
+from polymoment.orthant import sphere
+from polymoment.orthant.cost import PRODUCT, afford, afford_products
 from polymoment.orthant.factors.columns import fused
 from polymoment.orthant.witnesses.raised import proved, raised
 from polymoment.orthant.witnesses.witness import Witness
 
-#: The size of the multiplier's term beside the constraint's, whose stiffness is 1. A larger one
-#: slows the multipliers, and a smaller one the columns.
-PULL, PULL_RANGE = 0.1, (0.03, 0.5)
-#: It changes by a factor whenever the error of one side is this many times that of the other.
-IMBALANCE, ADJUSTMENT = 10, 1.5
-#: Gradient steps in a round: at most, and per row.
-STEPS, STEPS_PER_ROW = 500, 30
-#: The eigenvalues in the weights are raised by an amount that halves each round, down to this.
+#: The first size of p X, beside the penalty's stiffness of 1.
+PULL = 0.1
+#: A smaller pull would slow the atoms,
+LEAST_PULL = 0.03
+#: and a larger one the multiplier.
+MOST_PULL = 0.5
+#: The pull is adjusted when the error of one side is this many times that of the other,
+IMBALANCE = 10
+#: and then by this factor.
+ADJUSTMENT = 1.5
+#: Gradient steps in a round, for each row of the matrix,
+STEPS_PER_ROW = 30
+#: and at most.
+STEPS = 500
+#: The sums s_i + s_j in W are raised by a floor, which starts at 1 and halves down to this.
 LEAST_FLOOR = 1e-4
-#: One over the step length. It doubles after a round that diverges, and recovers by this a round.
-STIFFNESS, RECOVERY = 1.25, 1.3
+#: One over the step length: the penalty's stiffness, with a margin for its change in a round.
+STIFFNESS = 1.25
+#: It doubles after a round that diverges, and falls back by this factor after any other.
+RECOVERY = 1.3
 #: A round that ends with a larger entry of B has diverged: the target is lost in its rounding.
 DIVERGED = 1e6
-#: Columns of the start per row, and the most that are kept.
-WIDTH, MAX_WIDTH = 6, 24
-#: Columns with a larger cosine are joined, and columns of a smaller squared length are dropped.
-PARALLEL, NEGLIGIBLE = 0.99999, 1e-12
+#: Atoms for each row of the matrix: those of the start,
+WIDTH = 6
+#: those that a round may add,
+NEW_WIDTH = 2
+#: and those that it may keep, which bounds the cost of the next.
+MAX_WIDTH = 24
+#: Atoms with a larger cosine are joined.
+PARALLEL = 0.99999
+#: Atoms of a smaller squared length are dropped.
+NEGLIGIBLE = 1e-12
+
+
+class Metric(NamedTuple):
+    """The map W, which multiplies a matrix entry by entry in an orthonormal basis."""
+
+    basis: Floats
+    weights: Floats
+
+    def into_basis(self, matrix: Floats) -> Floats:
+        """Return a symmetric matrix in the coordinates of the basis."""
+        return self.basis.T @ matrix @ self.basis
+
+    def stiffness_at(self, points: Floats) -> Floats:
+        """Return <x x', W(x x')> for each column x."""
+        return sphere.values_at(self.weights, (self.basis.T @ points) ** 2)
+
+
+class Subproblem:
+    """The augmented Lagrangian of one round as a function of B alone.
+
+    It is quadratic in t or D, so they are minimised out in closed form. With Y = p X + W(R), which
+    is p times the next multiplier, the best t makes <C, Y> = p, and the best D is Y / p. All
+    matrices are kept in the metric's basis.
+    """
+
+    def __init__(
+        self, target: Floats, direction: Floats | None, metric: Metric, X: Floats, pull: float
+    ) -> None:
+        self._basis = metric.basis
+        self._pull = pull
+        self._weights = metric.weights
+        self._offset = metric.into_basis(pull * X) - metric.weights * metric.into_basis(target)
+        self._direction = None
+        if direction is None:
+            relief = 1 + metric.weights / pull
+            self._weights = self._weights / relief
+            self._offset = self._offset / relief
+        else:
+            self._direction = metric.into_basis(direction)
+            self._weighted_direction = metric.weights * self._direction
+            self._direction_stiffness = float(np.vdot(self._direction, self._weighted_direction))
+
+    def descend(self, start: Floats, step_length: float, steps: int) -> Floats:
+        """Take accelerated projected gradient steps on B >= 0."""
+        back = step_length * self._basis
+
+        def step(B: Floats) -> Floats:
+            afford_products(B.shape, 3)
+            turned = self._basis.T @ B
+            Y, _ = self._eliminate(turned)
+            return np.maximum(B - back @ Y @ turned, 0)
+
+        return minimise(step, start, steps)
+
+    def multiplier_and_margin(self, B: Floats) -> tuple[Floats, float]:
+        """Return the next multiplier and the best t for a factor. The distance has t = 0."""
+        Y, margin = self._eliminate(self._basis.T @ B)
+        X = self._basis @ Y @ self._basis.T / self._pull
+        return (X + X.T) / 2, margin
+
+    def _eliminate(self, turned: Floats) -> tuple[Floats, float]:
+        """Return Y and t, for a factor in the metric's basis."""
+        Y = self._weights * (turned @ turned.T) + self._offset
+        if self._direction is None:
+            return Y, 0.0
+        margin = float(self._pull - np.vdot(Y, self._direction)) / self._direction_stiffness
+        Y += margin * self._weighted_direction
+        return Y, margin
 
 
 class Lagrangian:
-    """Maximises lambda along a ``direction``, or without one minimises the distance to the target.
+    """Finds the margin of a target along a ``direction`` C, or without one its distance.
 
-    With ``known``, only those entries count. The target has entries of size one.
+    The target has entries of size one. With ``known``, only those entries are constrained.
 
     Attributes
     ----------
     columns, margin
-        B and lambda.
-    multiplier, lows
-        X, with <C, X> = 1 or else X = B B' - A in the limit, and its local minimizers as columns.
-    hints
-        Columns at which an exact search found an earlier X negative.
+        B and t.
+    multiplier
+        X. For the margin <C, X> = 1, and for the distance X = B B' - T in the limit.
+    lows
+        The local minimizers of X on the nonnegative part of the unit sphere, as columns.
+    steps
+        The gradient steps in each round.
     """
 
     def __init__(
@@ -58,96 +160,119 @@ class Lagrangian:
         target: Floats,
         direction: Floats | None,
         rng: np.random.Generator,
-        known: Ints | None = None,
+        known: Bools | None = None,
     ) -> None:
-        self.target, self.direction, self.rng, self.known = target, direction, rng, known
-        afford(n := len(target), 3 + 2 * WIDTH * PRODUCT)
-        start = rng.random((n, WIDTH * n)) ** 4
-        lengths = np.sqrt(target.diagonal().clip(LEAST_FLOOR)) / np.linalg.norm(start, axis=1)
-        self.columns, self.margin, self.lows = start * lengths[:, None], 0.0, np.zeros((n, 0))
-        self.multiplier = 0 * target if direction is None else direction / (direction**2).sum()
-        misfit = float(np.linalg.norm(self.columns @ self.columns.T - target, 2)) / n**0.5
-        self._floor, self._stiffness, self._new = max(1.0, misfit), STIFFNESS, self.lows
-        self.hints, self._pull = self.lows, PULL
+        n = len(target)
+        afford(n, 3 + 2 * WIDTH * PRODUCT)
+        self.target = target
+        self.direction = direction
+        self.rng = rng
+        self.known = known
         self.steps = min(STEPS, STEPS_PER_ROW * n)
+
+        self.columns = _random_start(target, rng)
+        self.margin = 0.0
+        self.multiplier = np.zeros((n, n))
+        if direction is not None:
+            self.multiplier = direction / np.vdot(direction, direction)
+        self.lows: Floats = np.zeros((n, 0))
+
+        self._missing: Floats = np.zeros((n, 0))
+        self._floor = 1.0
+        self._stiffness = STIFFNESS
+        self._pull = PULL
 
     def advance(self) -> None:
         """Make one round. If it diverges it is undone, and later ones take shorter steps."""
-        from scipy import sparse
-
-        B = np.hstack([self.columns, self._new])
-        afford(n := len(B), 3)
-        if self.known is None:
-            values, basis = np.linalg.eigh(B @ B.T)
-            values = values.clip(0)
-            weights = 1 / (values[:, None] + values + self._floor)
-        else:  # No other basis keeps the unknown entries apart.
-            basis, weights = np.eye(n), self.known / (2 * np.linalg.norm(B, 2) ** 2 + self._floor)
+        start = np.hstack([self.columns, self._missing])
+        metric = self._metric(start)
         pull = self._pull / max(float(np.linalg.norm(self.multiplier, 2)), EPSILON**0.5)
+        step_length = 1 / (self._stiffness + 2 * self._pull)
         with np.errstate(over="ignore", invalid="ignore"):
-            B, X, margin = self._minimise(B, basis, weights, pull)
-        if not (np.isfinite(X).all() and B.max(initial=0) < DIVERGED):
+            subproblem = Subproblem(self.target, self.direction, metric, self.multiplier, pull)
+            B = subproblem.descend(start, step_length, self.steps)
+            X, margin = subproblem.multiplier_and_margin(B)
+        has_diverged = not (np.isfinite(X).all() and B.max(initial=0) < DIVERGED)
+        if has_diverged:
             self._stiffness *= 2
             return
-        self.multiplier, self.margin = (X + X.T) / (2 * pull), margin
-        if self.direction is None and (value := -np.vdot(X, self.target)) > 0:
-            # X grows slowly, but its best length is known: |X|^2 = -<A, X>.
-            self.multiplier *= value * pull / np.vdot(X, X)
-        self._floor = max(self._floor / 2, LEAST_FLOOR)
-        self._stiffness = max(self._stiffness / RECOVERY, STIFFNESS)
-        kept = fused(sparse.csr_array(B.T), PARALLEL, NEGLIGIBLE)
-        self.columns = kept[: MAX_WIDTH * n].toarray().T
-        self.lows = orthant.local_minima(
-            self.multiplier, self.rng, starts=np.hstack([self.columns, self.hints])
-        )
-        depth, squares = -orthant.values_at(X, self.lows), (basis.T @ self.lows) ** 2
-        self._balance(depth.max() / pull * n)
-        lengths = np.sqrt(depth.clip(0) / (orthant.values_at(weights, squares) + EPSILON))
-        self._new = (self.lows * lengths.clip(0, 1))[:, depth > 0][:, : 2 * n]
 
-    def _balance(self, violation: float) -> None:
-        """Compare what the multiplier's negative values cost with how far it still moves."""
-        X, B = self.multiplier, self.columns
-        dual = float(np.vdot(X, self.target))
-        change = (
-            abs(dual - self.margin)
-            if self.direction is not None
-            else abs(np.vdot(X, X - B @ B.T + self.target))
-        )
-        if violation > IMBALANCE * change:
-            self._pull = min(self._pull * ADJUSTMENT, PULL_RANGE[1])
-        elif change > IMBALANCE * violation:
-            self._pull = max(self._pull / ADJUSTMENT, PULL_RANGE[0])
+        self._stiffness = max(self._stiffness / RECOVERY, STIFFNESS)
+        self._floor = max(self._floor / 2, LEAST_FLOOR)
+        self.margin = margin
+        self.multiplier = self._at_best_length(X)
+        self.columns = _tidied(B)
+        self.lows = sphere.local_minima(self.multiplier, self.rng, starts=self.columns)
+
+        depths = -sphere.values_at(X, self.lows)
+        self._missing = _missing_atoms(self.lows, pull * depths, metric)
+        # The measure's mass is about n, so X's negative values may cost the dual bound this much.
+        self._balance_pull(violation=len(X) * depths.max())
 
     def witness(self, price: Floats, budget: float, units: Floats) -> Witness | None:
         """Prove the multiplier, raised until its product with ``price`` has grown by the budget."""
-        if (form := raised(self.multiplier, self.lows, price, budget, self.known)) is None:
+        form = raised(self.multiplier, self.lows, price, budget, self.known)
+        if form is None:
             return None
-        if isinstance(found := proved(form, units, self.rng), np.ndarray):
-            self.hints = np.column_stack([found, self.hints])[:, : len(form)]
-            return None
-        return found
+        found = proved(form, units, self.rng)
+        return found if isinstance(found, Witness) else None
 
-    def _minimise(
-        self, B: Floats, basis: Floats, weights: Floats, pull: float
-    ) -> tuple[Floats, Floats, float]:
-        """Take accelerated projected gradient steps; return B, X times pull, and lambda."""
-        offset = basis.T @ (pull * self.multiplier) @ basis - weights * (
-            basis.T @ self.target @ basis
-        )
-        if self.direction is None:  # The difference B B' - A is minimised out.
-            weights, offset = weights / (1 + weights / pull), offset / (1 + weights / pull)
+    def _metric(self, B: Floats) -> Metric:
+        """Return the map W for a round that starts from a factor."""
+        afford(len(B), 3)
+        if self.known is not None:
+            # No other basis keeps the unknown entries apart, so the largest sum stands for all.
+            largest = np.linalg.norm(B, 2) ** 2
+            return Metric(np.eye(len(B)), self.known / (2 * largest + self._floor))
+        values, basis = np.linalg.eigh(B @ B.T)
+        values = values.clip(0)
+        return Metric(basis, 1 / (np.add.outer(values, values) + self._floor))
+
+    def _at_best_length(self, X: Floats) -> Floats:
+        """Scale a multiplier of the distance to the best of its ray, which saves many rounds.
+
+        The dual maximises -<T, X> - |X|^2 / 2, and on a ray that is largest at |X|^2 = -<T, X>.
+        """
+        separation = -np.vdot(X, self.target)
+        if self.direction is not None or separation <= 0:
+            return X
+        return X * (separation / np.vdot(X, X))
+
+    def _balance_pull(self, violation: float) -> None:
+        """Shift the effort to the side that lags: X's copositivity, or the gap between the two."""
+        X = self.multiplier
+        if self.direction is None:
+            difference = self.columns @ self.columns.T - self.target
+            gap = abs(np.vdot(X, X - difference))
         else:
-            C = basis.T @ self.direction @ basis
-            along, norm = weights * C, float((weights * C * C).sum())
-        previous, run, margin, back = B, 0, 0.0, basis / (self._stiffness + 2 * self._pull)
-        for _ in range(self.steps):
-            afford(len(B), 3 * PRODUCT * B.shape[1] / len(B))
-            ahead = B + run / (run + 3) * (B - previous)
-            turned = basis.T @ ahead
-            X = weights * (turned @ turned.T) + offset
-            if self.direction is not None:  # So is lambda.
-                X += (margin := float(pull - np.vdot(X, C)) / norm) * along
-            previous, B = B, np.maximum(ahead - back @ X @ turned, 0)
-            run = 0 if np.vdot(ahead - B, B - previous) > 0 else run + 1
-        return B, basis @ X @ basis.T, margin
+            gap = abs(np.vdot(X, self.target) - self.margin)
+        if violation > IMBALANCE * gap:
+            self._pull = min(self._pull * ADJUSTMENT, MOST_PULL)
+        elif gap > IMBALANCE * violation:
+            self._pull = max(self._pull / ADJUSTMENT, LEAST_PULL)
+
+
+def _random_start(target: Floats, rng: np.random.Generator) -> Floats:
+    """Return a random factor with the target's diagonal. The power keeps its atoms far apart."""
+    n = len(target)
+    start = rng.random((n, WIDTH * n)) ** 4
+    wanted = np.sqrt(target.diagonal().clip(LEAST_FLOOR))
+    return start * (wanted / np.linalg.norm(start, axis=1))[:, None]
+
+
+def _tidied(B: Floats) -> Floats:
+    """Join the atoms that have met, and keep the heaviest."""
+    from scipy import sparse
+
+    atoms = fused(sparse.csr_array(B.T), PARALLEL, NEGLIGIBLE)
+    return atoms[: MAX_WIDTH * len(B)].toarray().T
+
+
+def _missing_atoms(points: Floats, depths: Floats, metric: Metric) -> Floats:
+    """Return the unit columns x that have a positive depth -x'Yx, each at its best length.
+
+    A weight w on x changes the Lagrangian by  -w depth + w^2 <x x', W(x x')> / 2.
+    """
+    weights = depths / (metric.stiffness_at(points) + EPSILON)
+    atoms = points * np.sqrt(weights.clip(0, 1))
+    return atoms[:, depths > 0][:, : NEW_WIDTH * len(points)]

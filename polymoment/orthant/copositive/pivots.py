@@ -1,111 +1,114 @@
-"""Grow a positive definite block, and branch only where a row of its tableau is negative.
+"""Exclude a case by cuts, which always succeeds but may take exponentially many nodes.
 
-Floats propose each step and keep clear of their own rounding; a close call is made in integers.
+The block of a minimal violator J has a nonpositive inverse (Cottle, Habetler and Lemke). So if a
+vector u on rows of J has a positive entry, then Y u is negative on some row of J. A *cut* is such a
+u on the rows inside a case, with Y u >= 0 on those rows. J must then hold a free row on which Y u
+is negative, and the node branches on these alone.
+
+Let P be the block of the rows inside, and Q their entries in the free columns. For u = P^-1 w, the
+vector Y u is w on the block, and w'(P^-1 Q) on the free rows. So a good cut takes its weight w >= 0
+from the row of the *tableau* P^-1 Q that has the fewest negative entries.
+
+Floats propose each cut and keep clear of their own rounding. A close call is made in integers.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq_mat
 from scipy.linalg import lapack
 
-from polymoment.algebra.arrays import EPSILON, Floats, Ints
+from polymoment.algebra.arrays import EPSILON, Bools, Ints
 from polymoment.clock import in_time
-from polymoment.judge.orthant.statements import Node
-from polymoment.orthant.copositive.form import Form, integers
+from polymoment.judge.orthant.statements import Node, Rule
+from polymoment.orthant.copositive.form import Form, rounded_multiple
 
-#: A pivot below this, relative to the squared length of its direction, may be rounding.
-PIVOT = 1e-12
-#: Every row of the tableau gets this weight in a cut, which keeps Y u clear of zero on the block.
+#: Every other row of the tableau gets this weight, which keeps Y u clear of zero on the block.
 SPREAD = 1e-5
-#: Rows that are added to the best one. One saves a third of the cases, and a third row nothing.
-MIXED = 2
 
-Case = tuple[list[int], Ints]
+
+class Case(NamedTuple):
+    """The sets that hold all the rows ``inside``, and otherwise only rows that are ``free``."""
+
+    inside: list[int]
+    free: Bools
 
 
 def subtree(form: Form, case: Case, budget: int) -> list[Node] | None:
-    """Return the steps that exclude a case, or None if that takes more than ``budget`` pivots."""
-    steps: list[Node] = []
-    pending: list[Case | Node] = []
+    """Return the nodes that exclude a case, or None if there are more than ``budget``.
+
+    They come in the judge's order, in which the last branch of a node is followed first. Raises
+    ``Violated`` if a block turns out not to be copositive.
+    """
+    nodes = []
+    cases = [case]
     for _ in in_time(range(budget)):
-        inside, free = case
-        step, closed = _step(form, inside, np.flatnonzero(free))
-        steps.append(step)
+        inside, free = cases.pop()
+        node = _node(form, inside, np.flatnonzero(free))
+        nodes.append(node)
         free = free.copy()
-        for k in step.branches:
+        for k in node.branches:
             free[k] = False
-            pending.append(closed.get(k) or ([*inside, k], free & form.graph[k]))
-        while pending:
-            if not isinstance(following := pending.pop(), Node):
-                case = following
-                break
-            steps.append(following)
-        else:
-            return steps
+            cases.append(Case([*inside, k], free & form.graph[k]))
+        if not cases:
+            return nodes
     return None
 
 
-def _step(form: Form, inside: list[int], free: Ints) -> tuple[Node, dict[int, Node]]:
-    """Return a case's step, and the steps of those branches along which the form is concave."""
+def _node(form: Form, inside: list[int], free: Ints) -> Node:
+    """Return the node of one case. With no row inside, it branches on every free row."""
     if not inside:
-        return Node(free.tolist(), "colours", ()), {}
+        return Node(free.tolist(), Rule.COLOURS, ())
+    return cut_in_floats(form, inside, free) or node_in_integers(form, inside, free)
+
+
+def cut_in_floats(form: Form, inside: list[int], free: Ints) -> Node | None:
+    """Return a cut with few branches, or None if the block is not clearly positive definite."""
     rows = form.values[inside]
-    block, border = rows[:, inside], rows[:, free]
-    inverse, failed = lapack.dposv(block, np.eye(len(inside)))[1:]
+    _, inverse, failed = lapack.dposv(rows[:, inside], np.eye(len(inside)))
     if failed:
-        return _exact_step(form, inside, free), {}
-    tableau = inverse @ border
-    pivots = form.values[free, free] - ((2 * border - block @ tableau) * tableau).sum(axis=0)
-    concave = pivots < -PIVOT * (1 + (tableau * tableau).sum(axis=0))
-    u = integers(_weights(tableau[:, ~concave]) @ inverse)
-    vector = np.array(u, dtype=float)
-    lowest = vector @ rows - (len(u) + 2) * EPSILON * (np.abs(vector) @ np.abs(rows))
-    if max(u) <= 0 or lowest[inside].min() < 0:
-        return _exact_step(form, inside, free), {}
-    needed, closed = lowest[free] < 0, {}
-    for j in np.flatnonzero(concave & needed).tolist():
-        direction = integers(np.append(-tableau[:, j], 1.0))
-        if min(direction) >= 0:
-            form.test([*inside, int(free[j])], direction)
-        else:
-            closed[int(free[j])] = Node((), "concave", (direction,))
-    others = free[needed & ~concave]
-    return Node([*closed, *others[np.argsort(lowest[others])].tolist()], "cut", (u,)), closed
+        return None
+    tableau = inverse @ rows[:, free]
+    weights = np.full(len(inside), SPREAD)
+    weights[(tableau < 0).sum(axis=1).argmin()] = 1
+    u = rounded_multiple(weights @ inverse)
+
+    # A lower bound on the exact Y u, which allows for rounding Y's entries and their sum.
+    rounding = (len(u) + 2) * EPSILON * (np.abs(u) @ np.abs(rows))
+    lowest = u @ rows - rounding
+    is_cut = u.max() > 0 and lowest[inside].min() >= 0
+    if not is_cut:
+        return None
+    return Node(free[lowest[free] < 0].tolist(), Rule.CUT, (u.tolist(),))
 
 
-def _weights(tableau: Floats) -> Floats:
-    """Weigh the rows so that their sum has few negative entries."""
-    weights = np.full(len(tableau), SPREAD)
-    best = (tableau < 0).sum(axis=1).argmin()
-    weights[best] = 1
-    for _ in range(MIXED):
-        total = weights @ tableau
-        negative = total < 0
-        if not negative.any():
-            break
-        # Each row is added as far as it turns no further entry negative.
-        harm = (-tableau[:, ~negative] / (total[~negative] + EPSILON)).max(axis=1, initial=0.01)
-        amounts = 0.99 / harm
-        left = (total[negative] + amounts[:, None] * tableau[:, negative] < 0).sum(axis=1)
-        if left[best := left.argmin()] == negative.sum():
-            break
-        weights[best] += amounts[best]
-    return weights
+def node_in_integers(form: Form, inside: list[int], free: Ints) -> Node:
+    """Decide a case by a vector u that has Y u >= 0 on the block, exactly.
 
-
-def _exact_step(form: Form, inside: list[int], free: Ints) -> Node:
-    """Solve Y u = 1 on the block, or else Y u = 0. Either u is a cut, or -u violates."""
-    block = form.block(inside)
-    try:
-        ones = fmpq_mat([[1]] * len(inside))
-        u = list(map(int, fmpq_mat(block).solve(ones).numer_denom()[0].entries()))
-    except ZeroDivisionError:
-        u = list(map(int, block.nullspace()[0].transpose().tolist()[0]))
-        u = u if max(u) > 0 else [-entry for entry in u]
+    If u has no positive entry, then -u violates. If it has both signs and the form is concave along
+    it, a violating vector could move along u until it lost a row, so no minimal violator holds
+    these rows. Otherwise u is a cut.
+    """
+    u = _with_nonnegative_image(form, inside)
     if max(u) <= 0:
-        form.test(inside, [-entry for entry in u])
-    product = form.times(inside, u)
-    if min(u) < 0 and sum(product[i] * entry for i, entry in zip(inside, u)) <= 0:
-        return Node((), "concave", (u,))
-    return Node([k for k in free.tolist() if product[k] < 0], "cut", (u,))
+        form.try_vector(inside, [-entry for entry in u])
+    image = form.times(inside, u)
+    curvature = sum(image[i] * entry for i, entry in zip(inside, u))
+    if min(u) < 0 and curvature <= 0:
+        return Node((), Rule.CONCAVE, (u,))
+    return Node([k for k in free.tolist() if image[k] < 0], Rule.CUT, (u,))
+
+
+def _with_nonnegative_image(form: Form, inside: list[int]) -> list[int]:
+    """Solve P u = 1 up to a positive multiple, or if P is singular P u = 0 with some u_i > 0."""
+    block = form.block(inside)
+    ones = fmpq_mat([[1]] * len(inside))
+    try:
+        solution, _ = fmpq_mat(block).solve(ones).numer_denom()
+    except ZeroDivisionError:
+        kernel, _ = block.nullspace()
+        u = [int(kernel[i, 0]) for i in range(len(inside))]
+        return u if max(u) > 0 else [-entry for entry in u]
+    return [int(entry) for entry in solution.entries()]

@@ -1,121 +1,185 @@
-"""Decide copositivity at any order: structure first, then a tree of cases."""
+"""Decide copositivity at any order: by the form's structure first, and then by a tree of cases.
+
+The form is split into the blocks that its negative entries connect. Each block meets these
+arguments, the cheapest first:
+
+1. It may be semidefinite.
+2. A local search may find a violating vector.
+3. Its graph may have no clique that is large enough to violate.
+4. A nonnegative vector in its kernel may allow rows to be eliminated.
+5. Branch and bound, with cuts and squares, decides whatever is left.
+"""
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from polymoment.algebra import rationals
-from polymoment.algebra.arrays import EPSILON, Floats, Ints
+from polymoment.algebra.arrays import EPSILON, Bools, Floats
 from polymoment.clock import in_time
-from polymoment.errors import Invalid, TooLargeError
-from polymoment.judge.orthant.statements import MAX_NODES, Node, Part, Table, Tree
+from polymoment.errors import Invalid
+from polymoment.judge.orthant.statements import Node, Part, Rule, Table, Tree
 from polymoment.judge.orthant.trees import complement
-from polymoment.orthant import graphs
-from polymoment.orthant import sphere as orthant
+from polymoment.orthant import graphs, sphere
 from polymoment.orthant.copositive import pivots, semidefinite
-from polymoment.orthant.copositive.cliques import clique_tree
-from polymoment.orthant.copositive.form import Form, Violated, integers
+from polymoment.orthant.copositive.cliques import Clique, clique_tree
+from polymoment.orthant.copositive.form import Form, Violated, check_size, rounded_multiple
+from polymoment.orthant.copositive.pivots import Case
+from polymoment.orthant.copositive.semidefinite import Obstacle
 from polymoment.orthant.cost import afford
 
-#: Projected gradient steps of the local search for a violating vector.
-LOCAL_STEPS = 200
 #: Eigenvalues below this are zero, as far as floats can tell.
 KERNEL = 1e-12
-#: The pivots per row grow whenever squares fail, and fall when they succeed. That follows the
-#: better of the two methods within a factor of two.
-GROWTH, RELIEF, MAX_EFFORT = 1.3, 4, 1000
+#: So are the entries of their eigenvectors below this.
+KERNEL_ENTRY = 1e-6
+#: The cuts that a case may take grow by this factor whenever squares fail,
+GROWTH = 1.3
+#: and fall by this one when they succeed. That follows the better method within a factor of two.
+RELIEF = 4
+#: They stay below this many for each row, so that the nodes of one attempt fit in memory.
+MAX_EFFORT = 1000
 #: The diagonal gets this share of any room, so that rows with Y_ij^2 = Y_ii Y_jj are not joined.
 OWN_SHARE = 1 / 4
 
 
 def prove(Y: Table, rng: np.random.Generator) -> list[Part | Tree]:
-    """Propose the parts of a proof for a form with a diagonal of size one, or raise ``Violated``.
+    """Propose the parts of a proof that a form is copositive, or raise ``Violated``.
 
-    Only rows that negative entries connect can spoil each other.
+    The form's diagonal must be of size one. There is a part for each set of rows that negative
+    entries connect, since the nonnegative entries between two such sets do no harm. Raises
+    ``TooLargeError`` if a part would not fit in a certificate.
     """
-    negative = np.array([[entry < 0 for entry in row] for row in in_time(Y)])
-    for i in np.flatnonzero(negative.diagonal())[:1].tolist():
-        raise Violated({i: 1})
-    parts: list[Part | Tree] = []
-    for rows in sorted(map(np.ndarray.tolist, graphs.components(negative)), key=len):
-        if len(rows) == 1:
-            parts.append(Part(rows))
-            continue
-        try:
-            parts.append(Tree(rows, *_tree([[Y[i][j] for j in rows] for i in in_time(rows)], rng)))
-        except Violated as found:
-            raise Violated({rows[i]: entry for i, entry in found.vector.items()}) from None
-    return parts
+    is_negative = np.array([[entry < 0 for entry in row] for row in in_time(Y)])
+    if is_negative.diagonal().any():
+        raise Violated({int(is_negative.diagonal().argmax()): 1})
+    components = [rows.tolist() for rows in graphs.components(is_negative)]
+    return [_prove_component(Y, rows, rng) for rows in sorted(components, key=len)]
 
 
-def with_room(Y: Table, room: float, rows: Ints) -> Table:
-    """Raise the entries between the given rows by ``room``, and their diagonal by less."""
-    apart, own = rationals.vector([room, room * OWN_SHARE])
-    return [
-        [v + (own if i == j else apart) if rows[i] and rows[j] else v for j, v in enumerate(row)]
-        for i, row in enumerate(in_time(Y))
-    ]
+def with_room(Y: Table, room: float, rows: Bools) -> Table:
+    """Raise the entries between the marked rows by ``room``, and their diagonal by less."""
+    off_diagonal = rationals.rational(room)
+    on_diagonal = rationals.rational(room * OWN_SHARE)
+    marked = np.flatnonzero(rows).tolist()
+    raised = [list(row) for row in Y]
+    for i in in_time(marked):
+        for j in marked:
+            raised[i][j] += on_diagonal if i == j else off_diagonal
+    return raised
 
 
-def _tree(Y: Table, rng: np.random.Generator, reduce: bool = True) -> tuple[list[Node], list[int]]:
-    """Return the steps, and the rows that are eliminated before them."""
-    form = Form(Y)
-    if step := semidefinite.by_rank(form):
-        return [step], []
-    x = orthant.polished(form.values, orthant.local_minima(form.values, rng, LOCAL_STEPS)[:, 0])
-    form.test(range(len(x)), integers(x))
-    steps, clique = clique_tree(form.graph, form.safe)
-    if not clique:
-        return steps, []
-    form.test(clique, integers((form.values[clique, clique] + EPSILON) ** -0.5))
-    support = _free_rows(form.values) if reduce else []
-    with suppress(Invalid, Violated):
-        rest = complement(Y, support) if support else []
-        if rest and all(row[i] > 0 for i, row in enumerate(rest)):
-            return _tree(rest, rng, reduce=False)[0], support
-    return _branch_and_bound(form), []
+def _prove_component(Y: Table, rows: list[int], rng: np.random.Generator) -> Part | Tree:
+    """Prove one principal block, or raise ``Violated`` with a vector in the whole form's rows."""
+    if len(rows) == 1:
+        return Part(rows)
+    block = [[Y[i][j] for j in rows] for i in in_time(rows)]
+    form = Form(block)
+    try:
+        nodes = _by_structure(form, rng)
+        if nodes is not None:
+            return Tree(rows, nodes)
+        eliminated = kernel_support(form.values)
+        nodes = _by_elimination(block, eliminated, rng)
+        if nodes is not None:
+            return Tree(rows, nodes, eliminated)
+        return Tree(rows, branch_and_bound(form))
+    except Violated as found:
+        raise Violated({rows[i]: entry for i, entry in found.vector.items()}) from None
 
 
-def _free_rows(values: Floats) -> list[int]:
-    """Return the support of a kernel vector x >= 0. Adding multiples of x frees its rows' signs."""
+def _by_structure(form: Form, rng: np.random.Generator) -> list[Node] | None:
+    """Try the first three arguments. Return their proof, raise ``Violated``, or return None."""
+    node = semidefinite.by_rank(form)
+    if node is not None:
+        return [node]
+
+    lowest = sphere.local_minima(form.values, rng)[:, 0]
+    x = sphere.polished(form.values, lowest)
+    form.try_vector(range(len(x)), rounded_multiple(x).tolist())
+
+    found = clique_tree(form.graph, form.safe)
+    if not isinstance(found, Clique):
+        return found
+    # Motzkin and Straus's form is least at equal weights on a largest clique, at unit diagonal.
+    diagonal = form.values.diagonal()[list(found.vertices)]
+    form.try_vector(found.vertices, rounded_multiple((diagonal + EPSILON) ** -0.5).tolist())
+    return None
+
+
+def kernel_support(values: Floats) -> list[int]:
+    """Return the support of a vector z >= 0 in a form's kernel, or nothing if none is seen.
+
+    The candidate is the projection of the vector of ones onto the kernel.
+    """
     afford(len(values))
     eigenvalues, vectors = np.linalg.eigh(values)
     kernel = vectors[:, np.abs(eigenvalues) < KERNEL]
-    x = kernel @ kernel.sum(axis=0)
-    return np.flatnonzero(x > KERNEL**0.5).tolist() if x.min() > -(KERNEL**0.5) else []
+    z = kernel @ kernel.sum(axis=0)
+    if z.min() <= -KERNEL_ENTRY:
+        return []
+    return np.flatnonzero(z > KERNEL_ENTRY).tolist()
 
 
-def _branch_and_bound(form: Form) -> list[Node]:
-    """Pivot for about as long as an attempt at squares takes; then make one; then split.
+def _by_elimination(Y: Table, rows: Sequence[int], rng: np.random.Generator) -> list[Node] | None:
+    """Prove the Schur complement of some rows copositive, or return None.
 
-    Squares fail around a zero and on a block like Horn's. Splitting on a row of that obstacle
-    leaves one case without it, and one whose definite block has grown.
+    The form is that complement plus squares, so this is enough for any rows. For the support of a
+    kernel vector z >= 0 it loses nothing either: adding a multiple of z to x changes no value, so
+    those entries of x may as well have any sign.
     """
-    steps: list[Node] = []
-    cases: list[pivots.Case] = [([], np.ones(len(form.values), dtype=bool))]
+    if not rows:
+        return None
+    try:
+        rest = complement(Y, rows)
+        if not rest or any(row[i] <= 0 for i, row in enumerate(rest)):
+            return None
+        form = Form(rest)
+        return _by_structure(form, rng) or branch_and_bound(form)
+    except (Invalid, Violated):  # The kernel was only seen in floats, so this refutes nothing.
+        return None
 
-    @lru_cache(maxsize=len(form.values))  # A case that takes a row in often keeps the same rows.
-    def squares(rows: tuple[int, ...]) -> Floats | Node:
+
+def branch_and_bound(form: Form) -> list[Node]:
+    """Exclude every case, or raise ``Violated``.
+
+    A case gets cuts for about as long as an attempt at squares takes, then such an attempt, and if
+    both fail it is split. Squares fail around a zero of the form, and on a block like Horn's.
+    Splitting on a row of that obstacle leaves one case without it, and one with more rows inside.
+    """
+    n = len(form.values)
+
+    @lru_cache(maxsize=n)  # A case that takes a row inside often keeps the same rows in all.
+    def by_squares(rows: tuple[int, ...]) -> Node | Obstacle:
         return semidefinite.by_squares(form, list(rows))
 
-    effort = 1.0
-    while cases:  # Each turn adds a step.
-        if len(steps) > MAX_NODES:
-            raise TooLargeError(f"its proof would have more than {MAX_NODES:,} steps")
-        inside, free = case = cases.pop()
-        others = np.flatnonzero(free).tolist()
-        if found := pivots.subtree(form, case, int(effort * (len(inside) + len(others)))):
-            steps += found
-        elif isinstance(shares := squares(rows := tuple(sorted(inside + others))), Node):
-            steps.append(shares)
-            effort = max(effort / RELIEF, 1)
-        else:
+    nodes: list[Node] = []
+    cases = [Case(inside=[], free=np.ones(n, dtype=bool))]
+    effort = 1.0  # The cuts that a case may take, for each of its rows.
+    while cases:  # Each turn adds a node.
+        check_size(nodes)
+        case = cases.pop()
+        rows = sorted([*case.inside, *np.flatnonzero(case.free).tolist()])
+        cuts = pivots.subtree(form, case, int(effort * len(rows)))
+        if cuts is not None:
+            nodes += cuts
+            continue
+        found = by_squares(tuple(rows))
+        if isinstance(found, Obstacle):
             effort = min(effort * GROWTH, MAX_EFFORT)
-            k = others[shares[np.searchsorted(rows, others)].argmax()]
-            steps.append(Node([k], "later", ()))
-            free = free & (np.arange(len(free)) != k)
-            cases += [([*inside, k], free & form.graph[k]), (inside, free)]
-    return steps
+            row = rows[np.where(case.free[rows], found.row_sums, -np.inf).argmax()]
+            nodes.append(Node([row], Rule.LATER, ()))
+            cases += _split(form, case, row)
+        else:
+            effort = max(effort / RELIEF, 1)
+            nodes.append(found)
+    return nodes
+
+
+def _split(form: Form, case: Case, row: int) -> list[Case]:
+    """Return the case of the sets that hold a free row, and that of the sets that do not."""
+    others = case.free.copy()
+    others[row] = False
+    return [Case([*case.inside, row], others & form.graph[row]), Case(case.inside, others)]

@@ -1,12 +1,16 @@
-"""Sparse factors, from the cliques of a matrix's graph.
+"""Factors of a matrix with zeros, whose atoms lie on the cliques of its graph.
 
-Such a factor is often nearly the only one, and least squares alone then crawls. Adding the
-residual back to the target after each round (the method of multipliers) makes convergence linear.
+The search starts with an atom on each maximal clique. A *round* moves the atoms within their
+cliques, joins those that have met, and adds some where the residual's form is negative.
+
+A sparse factor is often nearly the only one, and least squares alone then crawls. Adding the
+residual back to the target as a *shift*, which is the method of multipliers, makes the convergence
+linear. From time to time Newton's method tries to finish.
 """
 
 from __future__ import annotations
 
-from typing import Any
+import math
 
 import numpy as np
 from scipy import sparse
@@ -15,97 +19,135 @@ from polymoment.algebra.arrays import Floats
 from polymoment.clock import in_time
 from polymoment.orthant import graphs
 from polymoment.orthant.factors.columns import fused
-from polymoment.orthant.factors.pattern import Pattern, pairs
+from polymoment.orthant.factors.generation import GeneratedCliques
+from polymoment.orthant.factors.pattern import Equations, Pattern, product_work
 
-#: Past this many maximal cliques, a random cover of the graph stands in for them.
+#: Past this many maximal cliques, they are generated on demand and not listed.
 MAX_CLIQUES = 20_000
-#: Cliques are used only up to this many pairs of entries; a step takes 5 ns for each.
+#: The most pairs of entries in the product of a start. A gradient step takes 5 ns for each.
 MAX_PAIRS = 3_000_000
-#: Few cliques are repeated, until there are this many columns per row.
+#: Few cliques are repeated, until the start has this many atoms for each row.
 WIDTH = 3
-#: Gradient steps between two updates of the multipliers, and updates in a round.
-STEPS, UPDATES = 150, 2
-#: The share of the multipliers that an update keeps; it forgets those of columns that were missing.
-
+#: The gradient steps between two updates of the shift.
+STEPS = 150
+#: The updates in a round.
+UPDATES = 2
+#: An update keeps this share of the shift, so that it forgets the atoms that were once missing.
 MEMORY = 0.9
-#: A search that outlasts these rounds is on a narrow face, as a square B's product is. Its
-#: multipliers then grow to this size, by this factor an update, and push the columns onto it.
-EARLY_ROUNDS, LATE_SIZE, LATE_GROWTH = 7, 0.01, 1.2
-#: Columns with a larger cosine are joined, and columns of a smaller squared length are dropped.
-PARALLEL, NEGLIGIBLE = 0.95, 1e-7
-#: Power steps that look for a new column on each clique.
+#: A search that outlasts these rounds is on a narrow face, as the product of a square B is.
+EARLY_ROUNDS = 7
+#: Its shift then grows to this size, which pushes the atoms onto that face,
+LATE_SIZE = 0.01
+#: by at most this factor in an update.
+LATE_GROWTH = 1.2
+#: Atoms with a larger cosine are joined.
+PARALLEL = 0.95
+#: Atoms of a smaller weight are dropped.
+NEGLIGIBLE = 1e-7
+#: The steps of the power method that looks for a missing atom on each clique.
 POWER_STEPS = 30
-#: Newton's method tries to finish, in windows of steps, whenever the rounds have doubled or the
-#: error has fallen by this factor. An attempt costs several rounds.
-FINISH_GAIN, WINDOW, WINDOWS = 8, 4, 15
 
 
-class CliqueSearch:
-    """The rounds of one search, for a matrix at unit diagonal.
+def clique_search(target: Floats, rng: np.random.Generator) -> ListedCliques | GeneratedCliques:
+    """Begin a search on the cliques of a matrix at unit diagonal.
 
-    Raises ``OverflowError`` if the cliques are too many and too large.
+    Either kind makes a round with ``advance``, and predicts its cost in ``work``. Raises
+    ``OverflowError`` if the cliques are both too many and too large.
     """
+    equations = Equations(target)
+    cliques = graphs.maximal_cliques(equations.graph, MAX_CLIQUES)
+    if cliques is None:
+        return GeneratedCliques(equations, MAX_PAIRS)
+    sizes = np.array([len(clique) for clique in cliques])
+    copies = math.ceil(WIDTH * len(target) / len(cliques))
+    if copies * product_work(sizes, len(target)) > MAX_PAIRS:
+        raise OverflowError
+    # Equal entries keep the symmetries of the graph, but the copies of a clique must differ.
+    count = copies * sizes.sum()
+    entries = np.ones(count) if copies == 1 else rng.random(count) ** 2
+    return ListedCliques(equations, _start(target, cliques * copies, entries), rng)
 
-    def __init__(self, target: Floats, rng: np.random.Generator) -> None:
-        self.target, self.rng, n = target, rng, len(target)
-        graph = graphs.adjacency(target)
-        self._places = np.flatnonzero(np.triu(graph) | np.eye(n, dtype=bool))
-        cliques = graphs.maximal_cliques(graph, MAX_CLIQUES)
-        if cliques is None:
-            cliques = [
-                np.flatnonzero(c).tolist() for c in graphs.random_cover(graph, WIDTH * n, rng).T
-            ]
-        copies = -(-WIDTH * n // len(cliques))
-        if copies * pairs(np.array(list(map(len, cliques))), n) > MAX_PAIRS:
-            raise OverflowError
-        rows, starts = np.concatenate(cliques * copies), np.cumsum([0, *map(len, cliques * copies)])
-        # Equal entries keep the symmetries of the graph; copies of a clique must differ.
-        x = rng.random(len(rows)) ** 2 if copies > 1 else np.ones(len(rows))
-        x *= np.sqrt(target.diagonal().clip(0)[rows] / np.bincount(rows, x * x)[rows])
-        self._pool = self.factor = sparse.csr_array((x, rows, starts), shape=(len(starts) - 1, n))
-        self._everywhere = Pattern(target, self._places, self._pool)
-        self._finished, self._products = (1, 0.0), STEPS * UPDATES
-        self._shift, self._rounds = np.zeros(len(self._places)), 0
+
+class ListedCliques:
+    """The rounds of one search, from a start that has an atom on every maximal clique."""
+
+    def __init__(
+        self, equations: Equations, start: sparse.csr_array, rng: np.random.Generator
+    ) -> None:
+        self._equations = equations
+        self._rng = rng
+        self._cliques = start
+        self._clique_pattern = Pattern(equations, start)
+        self._atoms = start
+        self._shift = np.zeros(len(equations.wanted))
+        self._rounds = 0
+        self._next_finish = 3
+        self._products = STEPS * UPDATES
 
     @property
     def work(self) -> int:
-        """The pairs of entries that a round multiplies, judging by the last one."""
-        return self._products * pairs(np.diff(self.factor.indptr), len(self.target))
+        """The pairs of entries that the next round multiplies, judging by the last one."""
+        sizes = np.diff(self._atoms.indptr)
+        return self._products * product_work(sizes, self._equations.order)
 
-    def advance(self) -> tuple[Any, float]:
-        """Make one round; return the sparse B and its largest error."""
-        pattern, found = Pattern(self.target, self._places, self.factor), self.factor.copy()
-        x = found.data
+    def advance(self) -> tuple[sparse.csc_array, float]:
+        """Make one round. Return the factor B, with atoms as columns, and its largest error."""
+        pattern = Pattern(self._equations, self._atoms)
+        x = self._atoms.data
         for _ in range(UPDATES):
             x = pattern.slide(x, self._shift, STEPS)
-            self._shift = self._memory() * self._shift + pattern.residual(x)
-        found.data, self._rounds = x, self._rounds + 1
+            residual = pattern.residual(x)
+            self._shift = self._memory() * self._shift + residual
+        self._rounds += 1
+
+        found = self._atoms.copy()
+        found.data = x
         kept = fused(found, PARALLEL, NEGLIGIBLE)
-        self.factor = sparse.vstack([kept, self._missing(self._shift + pattern.residual(x))], "csr")
-        error, (tried, reached) = np.abs(pattern.residual(x)).max(), self._finished
-        if self._rounds >= 2 * tried + 1 or error < reached / FINISH_GAIN:
-            self._finished = self._rounds, error
-            found.data = pattern.finish(x, WINDOW, WINDOWS)
-        self._products = STEPS * UPDATES + pattern.products
+        self._atoms = sparse.vstack([kept, self._missing_atoms(self._shift + residual)], "csr")
+
+        # Newton's method costs several rounds, so it is tried whenever their number has doubled.
+        if self._rounds >= self._next_finish:
+            self._next_finish = 2 * self._rounds + 1
+            found.data = pattern.finish(x)
+        self._products = STEPS * UPDATES + pattern.newton_products
         return found.T, float(np.abs(pattern.residual(found.data)).max())
 
     def _memory(self) -> float:
+        """Return the factor by which an update multiplies the shift."""
         if self._rounds < EARLY_ROUNDS:
             return MEMORY
-        return float(np.clip(LATE_SIZE / (np.abs(self._shift).max() or 1.0), 1, LATE_GROWTH))
+        size = np.abs(self._shift).max() or 1.0
+        return float(np.clip(LATE_SIZE / size, 1, LATE_GROWTH))
 
-    def _missing(self, residual: Floats) -> Any:
-        """Return up to n columns on which the residual's form is negative, the lowest first."""
-        pattern, found = self._everywhere, self._pool.copy()
-        x = self.rng.random(found.nnz)
-        # More than the row sums, so that no column becomes zero.
-        size = (
-            1.01 * pattern.largest(pattern.times(np.abs(residual), np.ones(len(x))))
-            + np.finfo(float).tiny
-        )
+    def _missing_atoms(self, form: Floats) -> sparse.csr_array:
+        """Return up to n atoms at which a form is negative, from as many cliques, the lowest first.
+
+        The projected power method minimises the form on the unit sphere of all cliques at once.
+        """
+        pattern = self._clique_pattern
+        x = self._rng.random(len(pattern.atom))
+        row_sums = pattern.times(np.abs(form), np.ones(len(x)))
+        # A little more than the form's norm on each clique, so that no atom becomes zero.
+        norms = 1.01 * pattern.largest(row_sums) + np.finfo(float).tiny
         for _ in in_time(range(POWER_STEPS)):
-            x = np.maximum(x - pattern.times(residual, x) / size, 0)
-            x /= np.sqrt(np.bincount(pattern.column, x * x))[pattern.column]
-        depth = -np.bincount(pattern.column, x * pattern.times(residual, x))
-        found.data = x * np.sqrt(depth.clip(0))[pattern.column] / 2
-        return found[np.argsort(-depth)[: min(len(self.target), (depth > 0).sum())]]
+            x = np.maximum(x - pattern.times(form, x) / norms, 0)
+            x /= np.sqrt(np.bincount(pattern.atom, x * x))[pattern.atom]
+        depths = -np.bincount(pattern.atom, x * pattern.times(form, x))
+
+        # Alone, an atom's best weight would be its depth. Many together overlap, so each gets less.
+        atoms = self._cliques.copy()
+        atoms.data = x * np.sqrt(depths.clip(0) / 4)[pattern.atom]
+        count = min(self._equations.order, (depths > 0).sum())
+        return atoms[np.argsort(-depths)[:count]]
+
+
+def _start(target: Floats, cliques: list[list[int]], entries: Floats) -> sparse.csr_array:
+    """Return atoms on the cliques, as rows, with their entries scaled to the target's diagonal."""
+    variables = np.concatenate(cliques)
+    starts = np.cumsum([0, *map(len, cliques)])
+    ratios = target.diagonal().clip(0) / np.bincount(variables, entries * entries)
+    scaled = entries * np.sqrt(ratios)[variables]
+    return sparse.csr_array((scaled, variables, starts), shape=(len(cliques), len(target)))
+
+
+CliqueSearch = clique_search  # ALIAS

@@ -1,91 +1,104 @@
-"""Rotate any factor of a matrix into the nonnegative orthant.
+"""Turn a square root of a matrix into the nonnegative orthant.
 
-All factors of T = L L' with m columns are L Q for a Q with orthonormal rows, and the nearest
-one to a given matrix costs one singular value decomposition.
+If T = L L' and L has full column rank, then the real matrices F with F F' = T are the L Q for a Q
+with orthonormal rows. We call them the *roots* of T, and a factor is a root that is nonnegative.
+Both sets are easy to project onto: the orthant by clipping, and the roots by one singular value
+decomposition. Two methods alternate between the projections. Douglas and Rachford's roams widely,
+and ends in a few steps if the sets overlap well. Plain alternation is local, and also converges
+where they barely touch.
 """
 
 from __future__ import annotations
 
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
 from polymoment import clock
 from polymoment.algebra.arrays import EPSILON, Floats
+from polymoment.local.accelerated_gradient import iterates
 from polymoment.orthant.cost import afford
 
-#: Eigenvalues up to this many times n units of rounding, or times the most negative one, are noise.
+#: Eigenvalues up to this many times n units of rounding are noise.
 NOISE = 4.0
-#: Alternating projections take this many steps with spare columns, and then without them.
-WIDE_STEPS, NARROW_STEPS = 300, 2000
-#: They end when this many steps leave more than this share of the negative part.
-WINDOW, STALLED = 50, 0.95
+#: Alternating projections end when so many steps
+WINDOW = 50
+#: leave more than this share of the negative part.
+STALLED = 0.95
 
 
 def square_root(target: Floats) -> Floats:
-    """Return an L of full column rank such that L L' is the target, less its noise."""
+    """Return an L of full column rank such that L L' is the target, less its noise.
+
+    A negative eigenvalue shows how large the noise in the data is, so none up to its size is kept.
+    """
     afford(len(target))
     values, vectors = np.linalg.eigh(target)
-    kept = values > max(NOISE * len(target) * EPSILON, -values[0])
+    noise = max(NOISE * len(target) * EPSILON, -values[0])
+    kept = values > noise
     return vectors[:, kept] * np.sqrt(values[kept])
 
 
-def rotate(root: Floats, start: Floats, patience: int, steps: int) -> Floats:
-    """Return the nonnegative part of the best factor that Douglas-Rachford iteration meets.
+def nearest_root(L: Floats, point: Floats) -> Floats:
+    """Return the L Q nearest to a matrix. That is Procrustes's problem, and Q a polar factor."""
+    n, rank = L.shape
+    afford(rank, 3 * (n + point.shape[1]) / (2 * rank))
+    left, _, right = np.linalg.svd(L.T @ point, full_matrices=False)
+    return L @ left @ right
 
-    It ends when there is no other part, or after ``patience`` steps that bring no better factor.
+
+def rotate(L: Floats, start: Floats, patience: int, steps: int) -> Floats:
+    """Return the nonnegative part of the best root that Douglas-Rachford iteration meets.
+
+    It ends at a nonnegative root, or after ``patience`` steps that bring no better one.
     """
-    best, least, found, point = start, np.inf, 0, start
+    point = best = start
+    least = np.inf
+    best_step = 0
     with suppress(np.linalg.LinAlgError):
         for step in range(steps):
-            factor = _nearest_factor(root, point)
-            if (deficit := _deficit(factor)) < least:
-                best, least, found = factor, deficit, step
-            if least <= EPSILON or step - found >= patience or clock.is_up():
+            root = nearest_root(L, point)
+            deficit = _deficit(root)
+            if deficit < least:
+                best = root
+                least = deficit
+                best_step = step
+            if least <= EPSILON or step - best_step >= patience or clock.is_up():
                 break
-            point = np.maximum(factor, point - factor)
+            # This is  point + max(2 root - point, 0) - root,  Douglas and Rachford's step.
+            point = np.maximum(root, point - root)
     return np.maximum(best, 0)
 
 
-def narrow(root: Floats, start: Floats) -> Floats:
-    """Look for a factor with as many columns as the rank, from a wider start.
+def alternate(L: Floats, start: Floats, steps: int) -> Floats:
+    """Return the nonnegative part of the root that alternating projections lead to.
 
-    A sparse factor of that length is often the only one. Spare columns then avoid local minima,
-    but converge slowly, to copies of its columns. Without the copies, convergence is linear.
+    Clipping is a gradient step on half the squared distance to the orthant. So this is the
+    projected gradient method on the roots, and can be accelerated.
     """
+    root = start
+    deficits = []
+    with suppress(np.linalg.LinAlgError):
+        roots = iterates(lambda point: nearest_root(L, np.maximum(point, 0)), start)
+        for root in islice(roots, steps):
+            deficits.append(_deficit(root))
+            has_converged = deficits[-1] <= len(L) * EPSILON
+            has_stalled = len(deficits) > WINDOW and deficits[-1] > STALLED * deficits[-1 - WINDOW]
+            if has_converged or has_stalled or clock.is_up():
+                break
+    return np.maximum(root, 0)
+
+
+def independent_atoms(L: Floats, B: Floats) -> Floats:
+    """Choose as many of a factor's columns as the rank, as far from dependent as can be."""
     from scipy.linalg import qr
 
-    try:
-        wide = _project(root, start, WIDE_STEPS)
-        if _deficit(wide) <= len(root) * EPSILON:
-            return np.maximum(wide, 0)
-        rotation = np.linalg.lstsq(root, wide)[0]
-        distinct = qr(rotation, mode="r", pivoting=True)[1][: len(rotation)]
-        return np.maximum(_project(root, wide[:, distinct], NARROW_STEPS), 0)
-    except np.linalg.LinAlgError:
-        return start
+    Q = np.linalg.lstsq(L, B)[0]
+    _, pivots = qr(Q, mode="r", pivoting=True)
+    return B[:, pivots[: len(Q)]]
 
 
-def _project(root: Floats, start: Floats, steps: int) -> Floats:
-    """Alternate between the orthant and the factors, with momentum that restarts on a setback."""
-    factor = previous = _nearest_factor(root, start)
-    deficits, run = [_deficit(factor)], 0
-    for step in range(steps):
-        stalled = step >= WINDOW and deficits[-1] > STALLED * deficits[-1 - WINDOW]
-        if stalled or deficits[-1] <= len(root) * EPSILON or clock.is_up():
-            break
-        ahead = factor + run / (run + 3) * (factor - previous)
-        previous, factor = factor, _nearest_factor(root, np.maximum(ahead, 0))
-        deficits.append(_deficit(factor))
-        run = 0 if deficits[-1] > deficits[-2] else run + 1
-    return factor
-
-
-def _nearest_factor(root: Floats, point: Floats) -> Floats:
-    afford(root.shape[1], 3 * (len(root) + point.shape[1]) / (2 * root.shape[1]))
-    left, _, right = np.linalg.svd(root.T @ point, full_matrices=False)
-    return root @ left @ right
-
-
-def _deficit(factor: Floats) -> float:
-    return float(np.linalg.norm(np.minimum(factor, 0)))
+def _deficit(root: Floats) -> float:
+    """Return the distance to the orthant."""
+    return float(np.linalg.norm(np.minimum(root, 0)))
