@@ -21,10 +21,10 @@ from .cli.tables import csv_text, matrix_text, save_matrix
 from .clock import check_time, interruptible, until
 from .escaping import for_latex, for_terminal
 from .files.certificates import BaseCertificate
-from .files.reading import Table
 from .files.records import plain
 from .files.source import source_name
 from .files.tables.load import load_table
+from .files.tables.table import Table
 from .files.writing import make_folder, write_atomically
 from .judge.formats import sealed
 from .notebook import table_html

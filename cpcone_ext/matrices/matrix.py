@@ -92,6 +92,3 @@ def _averaged(entries: Entries, is_unequal: Bools) -> Entries:
         exact[i, j] = exact[j, i] = mean
         values[i, j] = values[j, i] = float(mean)
     return entries
-
-
-from cpcone_ext.matrices.entries import LARGEST_ENTRY  # noqa: E402, F401  # ALIAS

@@ -39,9 +39,3 @@ def as_partial(data: Any, labels: Labels = None) -> orthant.PartialMatrix:
 def _is_value(entry: object) -> bool:
     """Tell whether an entry is neither None nor a NaN, which in any type differs from itself."""
     return entry is not None and entry == entry
-
-
-from polymoment.orthant.scaling import Scaled  # noqa: E402  # ALIAS
-
-Partial = orthant.PartialMatrix  # ALIAS
-Partial.scaled = Scaled.of_partial  # type: ignore[attr-defined]  # ALIAS

@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.rationals import Rational, rational
 from polymoment.errors import InputError, InputWarning
+from polymoment.files.messages import quote
 from polymoment.files.problems import reals
 from polymoment.files.problems.arithmetic import Arithmetic, check_variables, constant_of
 from polymoment.files.problems.reals import Real
-from polymoment.files.reading import quote
 
 
 class _Expanded(NamedTuple):

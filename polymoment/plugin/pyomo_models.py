@@ -14,9 +14,9 @@ from typing import Any
 
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.errors import InputError
+from polymoment.files.messages import quote
 from polymoment.files.problems.lowering import lowered
 from polymoment.files.problems.statements import Constraint, Declared, Relation, Statement, Variable
-from polymoment.files.reading import quote
 from polymoment.plugin.pyomo_expressions import Expander
 from polymoment.problems.loaded import Problem
 from polymoment.problems.results import OptimizationResult

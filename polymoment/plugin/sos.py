@@ -33,9 +33,9 @@ from polymoment.model.atomic import sorting
 from polymoment.model.sequences import MomentSequence, computed
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.rewriting.objective import Objective
-from polymoment.search.ledger import pursue
 from polymoment.search.minimize.state import Search
 from polymoment.search.minimize.strategies import BOUNDS
+from polymoment.search.strategy import pursue
 from polymoment.settings import Settings, require_integer
 
 #: Entries of the dual that stand for one moment must agree to this fraction of the largest,

@@ -22,9 +22,10 @@ from polymoment.problems.results import MeasureResult, MeasureStatus
 from polymoment.relaxations.certificate import certificate_of
 from polymoment.rewriting.acceptance import checked_atoms
 from polymoment.rewriting.moment_data import MomentData
-from polymoment.search.ledger import out_of_time, pursue
-from polymoment.search.moments.matching import Existence
+from polymoment.search.ledger import out_of_time
+from polymoment.search.moments.existence import Existence
 from polymoment.search.moments.strategies import EXISTENCE
+from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 #: A measure that matches is also proved to exist exactly, if its atoms times the terms of the given

@@ -27,10 +27,12 @@ from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.relaxation import Relaxation, checked_options
 from polymoment.rewriting.integrals import read_problem
 from polymoment.rewriting.modelling import Model
-from polymoment.search.ledger import GAP, out_of_time, pursue
-from polymoment.search.moments import bounding, optimum
+from polymoment.search.ledger import GAP, out_of_time
+from polymoment.search.moments import bounding
 from polymoment.search.moments.bounding import Bounds
 from polymoment.search.moments.optimum import Optimum
+from polymoment.search.moments.strategies import GENERALISED
+from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 
@@ -174,7 +176,7 @@ class _Call:
                 pursue(bounds, bounds, bounding.STRATEGIES)
                 return bounds
             ledger = Optimum(model, self.settings, options, self.tol, self.rule)
-            pursue(ledger, ledger, optimum.STRATEGIES)
+            pursue(ledger, ledger, GENERALISED)
             return ledger
 
     def solve_for_identity(self, whole: Model) -> Certificate | None:

@@ -71,8 +71,7 @@ def _optimum_result(ledger: Optimum, solve_for_identity: SolveForIdentity | None
 def _bound_result(ledger: Bounds, solve_for_identity: SolveForIdentity | None) -> MomentResult:
     model = ledger.model
     if ledger.source is not None:  # The proof is about the equations as that order tested them.
-        solved, _ = ledger.source
-        model = solved.model
+        model = ledger.source.solved.model
     status, reason = _bound_status(ledger)
     lower_bound, upper_bound = user_bounds(model.sign, ledger.lower, math.inf)
     return MomentResult(

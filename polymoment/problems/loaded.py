@@ -22,7 +22,7 @@ from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import Rational, rational
 from polymoment.errors import InputError
 from polymoment.files.problems.load import read_statement
-from polymoment.files.problems.poema_writer import poema_text
+from polymoment.files.problems.poema.writer import poema_text
 from polymoment.files.problems.statements import (
     Integrals,
     MomentStatement,
@@ -101,7 +101,7 @@ class Problem:
         """The file's variables as sympy symbols, in the order of a result's coordinates."""
         if isinstance(self.core, MomentStatement):
             return self._symbols
-        return tuple(sympy.Symbol(name) for name, _ in self.core.reported)
+        return tuple(sympy.Symbol(variable.name) for variable in self.core.reported)
 
     @property
     def sense(self) -> str:
@@ -156,7 +156,7 @@ class Problem:
         result = _call(partial(optimize, *self.arguments()), options)
         if self.core.reported == themselves(self.core.names):
             return result
-        formulas = [formula for _, formula in self.core.reported]
+        formulas = [variable.polynomial for variable in self.core.reported]
         return _in_variables(result, self.variables, formulas)
 
     def relaxation(self, order: int | None = None, **options: Any) -> Relaxation:

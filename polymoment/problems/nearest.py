@@ -7,7 +7,6 @@ nonnegative on K gives a lower bound, since it is a half-space that holds the co
 from __future__ import annotations
 
 import math
-from operator import itemgetter
 from typing import Any
 
 from polymoment import clock
@@ -19,9 +18,10 @@ from polymoment.outward import between
 from polymoment.problems.results import NearestResult, Status
 from polymoment.relaxations.certificate import Certificate
 from polymoment.rewriting.moment_data import MomentData
-from polymoment.search.ledger import GAP, out_of_time, pursue
-from polymoment.search.moments.matching import Nearness
+from polymoment.search.ledger import GAP, out_of_time
+from polymoment.search.moments.nearness import Approximation, Nearness
 from polymoment.search.moments.strategies import NEARNESS
+from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 
@@ -91,19 +91,16 @@ def _result(ledger: Nearness) -> NearestResult:
     )
 
 
-def _best_measure(ledger: Nearness) -> tuple[float, AtomicMeasure]:
+def _best_measure(ledger: Nearness) -> Approximation:
     """Return the measure to show, with its distance.
 
     Among those that meet the lower bound, it has the fewest atoms. If none does, it is the nearest
     whose atoms are proved to lie in K. The zero measure is always one of those.
     """
-    candidates = ledger.near_enough
-    if candidates:
-        fewest = min(len(measure) for _, measure in candidates)
-        candidates = [(d, measure) for d, measure in candidates if len(measure) == fewest]
-    else:
-        candidates = [(d, measure) for d, measure in ledger.found if measure in ledger.proved]
-    return min(candidates, key=itemgetter(0))
+    if ledger.near_enough:
+        return min(ledger.near_enough, key=lambda found: (len(found.measure), found.distance))
+    proved = [found for found in ledger.found if found.measure in ledger.proved]
+    return min(proved, key=lambda found: found.distance)
 
 
 def _integrals(data: MomentData, measure: AtomicMeasure) -> dict[Any, Any]:

@@ -32,10 +32,11 @@ from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.relaxation import Relaxation, checked_options
 from polymoment.rewriting.modelling import Posed
 from polymoment.rewriting.objective import Objective, read_objective
-from polymoment.search.ledger import GAP, out_of_time, pursue
+from polymoment.search.ledger import GAP, out_of_time
 from polymoment.search.minimize.ledger import Minimum
 from polymoment.search.minimize.state import Search
 from polymoment.search.minimize.strategies import PLAIN, STRATEGIES
+from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
 
 #: The strategies of each ``method``, in the order in which they run.
