@@ -101,6 +101,13 @@ class Settings:
         return range(lowest, highest + 1)
 
 
+def named_limit(settings: Settings) -> str:
+    """Name a call's time limit for a message. A call without one still heeds its caller's."""
+    if settings.time_limit is None:
+        return "the time limit"
+    return f"the time limit of {settings.time_limit:g} s"
+
+
 def limited(settings: Settings, share: float = 1.0) -> AbstractContextManager[None]:
     """Set the clock to a call's time limit: searches stop at it, and all else soon after.
 

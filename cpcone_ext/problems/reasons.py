@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import polymoment as pm
-from polymoment.extension import clock, orthant, upper_text
+from polymoment.extension import clock, limited, orthant, upper_text
 
 #: Decimals that are outside by less than this may be a completely positive matrix, rounded.
 NARROW = 1e-2
@@ -14,9 +14,10 @@ REFUSED = "the verifier refused what the search proposed; try another seed"
 
 def time_is_up(settings: pm.Settings) -> str:
     """Say that the time limit ended a call."""
-    with clock.until(settings.deadline):
+    with limited(settings):
         how = "ran out" if clock.is_up() else "is too short for the next step"
-    return f"the time limit of {settings.time_limit:g} s {how}, so raise time_limit"
+    limit = "" if settings.time_limit is None else f" of {settings.time_limit:g} s"
+    return f"the time limit{limit} {how}, so raise time_limit"
 
 
 def accuracy(finding: orthant.Finding) -> str:

@@ -7,33 +7,37 @@ arguments are read again, as the call that made the certificate read them.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice, permutations
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from polymoment.errors import InputError
 from polymoment.judge.statement.problems import Statement, nearness, over_probabilities
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.sets import SemialgebraicSet, require_set
-from polymoment.rewriting.equations import Tester
 from polymoment.rewriting.given_integrals import read_given
-from polymoment.rewriting.modelling import Model
+from polymoment.rewriting.modelling import Model, Posed
 from polymoment.rewriting.objective import read_objective
 
 #: The factor of the objective that is minimised, if the user minimises,
 MINIMUM = 1
 #: and if the user maximises.
 MAXIMUM = -1
+#: The orders of a problem's measures that are tried. That is all of them, for up to five measures.
+MAX_ORDERS = 120
 
 
 class Question(NamedTuple):
     """A statement, and what a certificate of version 1 needs besides to be matched to it.
 
-    Those are the set of each domain, the objective as it was written, and the equations' testers.
+    Those are the set of each domain, the objective as it was written, and a moment problem's own
+    objects.
     """
 
     statement: Statement
     sets: Sequence[SemialgebraicSet]
     written: object = None
-    testers: Sequence[Tester] = ()
+    posed: Posed | None = None
 
 
 @runtime_checkable
@@ -60,8 +64,7 @@ def questions(*problem: object) -> Iterator[Question]:
         signs = [MAXIMUM if loaded.sense.startswith("max") else MINIMUM]
     match arguments:
         case [object(core=Model() as model)]:  # A MomentProblem.
-            sets = [measure.set for measure in model.posed.measures]
-            yield Question(model.posed.statement, sets, testers=model.equations)
+            yield from _about_measures(model.posed)
         case [first, second]:
             K = require_set(second)
             if isinstance(first, Mapping | MomentSequence):
@@ -70,6 +73,18 @@ def questions(*problem: object) -> Iterator[Question]:
                 yield from _about_objective(first, K, signs)
         case _:
             raise InputError("give the problem as f, K or as moments, K or as one problem object")
+
+
+def _about_measures(posed: Posed) -> Iterator[Question]:
+    """Yield a moment problem with its measures in each order, the present one first.
+
+    The order means nothing, and a saved certificate may have any.
+    """
+    count = len(posed.measures)
+    for order in islice(permutations(range(count)), MAX_ORDERS):
+        measures = [posed.measures[old] for old in order]
+        other = replace(posed, statement=posed.statement.renumbered(order), measures=measures)
+        yield Question(other.statement, [measure.set for measure in measures], posed=other)
 
 
 def _may_be_objective(argument: object) -> bool:

@@ -86,8 +86,8 @@ def _moments(statement: OverMeasures, question: Question, equalities: int) -> st
     """Return the polynomial problem that version 1 made of a moment problem."""
     covering = zip(question.sets, cover(statement, by_pieces=False))
     parts = [Part(source, piece, _lifting(K, piece.domain)) for K, (source, piece) in covering]
-    if question.testers:
-        statement = _tested(statement, question.testers, equalities)
+    if question.posed is not None and statement.equations:
+        statement = _tested(statement, question.posed.testers, equalities)
     liftings = [part.lifting for part in parts]
     return stated_moments(program_of(statement, parts), liftings, statement.scalars, statement.sign)
 

@@ -62,7 +62,7 @@ def bracket(low: float, high: float) -> str:
 
 def out_of_time(settings: Settings) -> str:
     """Explain a result whose time ran out while its input was being expanded."""
-    return f"the time limit of {settings.time_limit:g} s ran out in expanding; raise time_limit"
+    return f"{named_limit(settings)} ran out in expanding; raise time_limit"
 
 
 class Source(NamedTuple):
@@ -156,7 +156,7 @@ class Ledger(ABC):
     def _stop(self) -> _Stop:
         """Name the limit that ended the search."""
         if self.is_out_of_time:
-            cause = f"the time limit of {self.settings.time_limit:g} s ran out"
+            cause = f"{named_limit(self.settings)} ran out"
             return _Stop(cause, ["raise time_limit"])
         if self.limit:
             return _Stop(self.limit, [])  # The message names its own remedy.
@@ -171,3 +171,4 @@ class Ledger(ABC):
 
 
 from polymoment.search.strategy import pursue  # noqa: E402, F401  # ALIAS
+from polymoment.settings import named_limit

@@ -11,6 +11,8 @@ import flint
 import pytest
 import sympy
 
+import cpcone_ext as cp
+import polymoment as pm
 from polymoment import clock
 from polymoment.balls import precision
 
@@ -98,3 +100,29 @@ def test_threads_take_turns_at_flints_precision():
         other.start()
         other.join()
     assert seen == [200] and flint.ctx.prec == before
+
+
+def test_a_budget_stops_searches_and_lets_proofs_go_on():
+    with clock.within(60), clock.budget(0):
+        assert clock.is_up() and clock.remaining() == 0 < clock.remaining_with_grace()
+        clock.check_time()
+        with pytest.raises(TimeoutError):
+            clock.check_deadline()
+        with clock.within(3600):  # An inner block never puts a limit back.
+            assert clock.is_up() and clock.remaining_with_grace() <= 60
+    assert not clock.is_up()
+
+
+def test_a_call_without_a_limit_heeds_that_of_its_caller():
+    t = sympy.Symbol("t")
+    K = pm.SemialgebraicSet([t], [t**2 <= 1])
+    with clock.budget(0):
+        results = [
+            pm.minimize(t, K, time_limit=None),
+            pm.find_measure({1: 1, t: 0}, K, time_limit=None),
+            pm.volume(K, time_limit=None),
+            cp.classify([[2, 1], [1, 2]], time_limit=None),
+            cp.margin([[2, 1], [1, 2]], time_limit=None),
+        ]
+    for result in results:
+        assert "the time limit ran out" in result.reason

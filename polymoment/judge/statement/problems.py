@@ -6,12 +6,12 @@ Certificates save both classes under their names, with their fields in order.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from polymoment.algebra.maps import CONSTANT, Form
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.judge.statement.domains import Domain
-from polymoment.judge.statement.measures import Equation
+from polymoment.judge.statement.measures import Equation, Summand
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,27 @@ class OverMeasures:
             for row in matrix:
                 forms += row
         return forms
+
+    def renumbered(self, order: Sequence[int]) -> OverMeasures:
+        """State the same problem with its measures in another order: ``order[k]`` becomes k."""
+        new_number = {old: new for new, old in enumerate(order)}
+
+        def form(given: Form) -> Form:
+            return {new_number.get(owner, owner): p for owner, p in given.items()}
+
+        def summand(given: Summand) -> Summand:
+            if isinstance(given.source, int):
+                return replace(given, source=new_number[given.source])
+            return given
+
+        return replace(
+            self,
+            domains=[self.domains[old] for old in order],
+            objective=form(self.objective),
+            equalities=list(map(form, self.equalities)),
+            inequalities=[[list(map(form, row)) for row in g] for g in self.inequalities],
+            equations=[Equation(e.n, list(map(summand, e.summands))) for e in self.equations],
+        )
 
 
 Statement = OverPoints | OverMeasures

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+import sympy
 from polynomials import x
 from sympy import Abs, Eq, Rational, Symbol, cos
 
@@ -73,3 +74,21 @@ def test_the_check_of_a_loaded_certificate_has_a_time_limit():
     with pytest.raises(pm.CertificateError, match="neither valid nor invalid; raise time_limit"):
         certificate.verify(time_limit=0)
     assert certificate.verify(time_limit=None)
+
+
+def test_a_certificate_matches_whatever_the_order_of_the_measures():
+    t = sympy.Symbol("t")
+    left, right = (pm.SemialgebraicSet([t], [t >= a, t <= a + 1]) for a in (0, 2))
+
+    def problem(mu, nu, mass=1):
+        return pm.MomentProblem(
+            minimize=mu(t) + nu(t**2), subject_to=[sympy.Eq(mu(1), 1), sympy.Eq(nu(1), mass)]
+        )
+
+    mu, nu = pm.Measure(left), pm.Measure(right)
+    later_mu = pm.Measure(left)
+    certificate = problem(mu, nu).solve().certificate
+    assert problem(later_mu, nu).measures == (nu, later_mu)
+    assert certificate.verify(problem(later_mu, nu))
+    assert not certificate.verify(problem(nu, mu))
+    assert not certificate.verify(problem(later_mu, nu, mass=2))
