@@ -15,9 +15,10 @@ from polymoment.algebra.inequalities import scalars
 from polymoment.algebra.rationals import INF, ONE, ZERO, Extended, Infinity, Rational
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import greatest, least
-from polymoment.judge.polynomials.bounds import Case, apply
+from polymoment.judge.polynomials.bounds import apply
+from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.critical import Candidate, is_kept_whole
+from polymoment.judge.polynomials.ranges import greatest, least
 from polymoment.judge.rules import require
 
 #: So many of the lowest points are listed. A small set is then known whole after one call.
@@ -34,7 +35,7 @@ class Enumerated(NamedTuple):
     ``beyond`` bounds the values on the unbounded parts that were not followed.
     """
 
-    points: list[list[Extended]]
+    points: list[list[Rational]]
     bound: Extended
     inferences: list[st.Inference]
     beyond: Extended
@@ -88,7 +89,7 @@ def enumerated(case: Case, wanted: int | None = POINTS) -> Enumerated:
     root = _bounded(case)
     heap = [_Waiting(root.bound, 0, root)]
     count = 0
-    points: list[list[Extended]] = []
+    points: list[list[Rational]] = []
     bound: Extended = INF
     beyond: Extended = INF
     while heap and len(points) != wanted:
@@ -100,8 +101,10 @@ def enumerated(case: Case, wanted: int | None = POINTS) -> Enumerated:
         split = _halving(node.case)
         if split is None:
             bound = min(bound, node.bound)
-            if all(low == high for low, high in node.case.box):
-                points.append([low for low, _ in node.case.box])
+            box = node.case.box
+            fixed = [low for low, high in box if isinstance(low, Rational) and low == high]
+            if len(fixed) == len(box):
+                points.append(fixed)
             else:
                 beyond = min(beyond, node.bound)
             continue
@@ -120,12 +123,10 @@ def _bounded(case: Case) -> _Node:
     if not case.is_empty:
         for k, g in scalars(case.facts).items():
             if greatest(g, case.box) < 0:
-                return _Node(case, INF, st.Identity(ZERO, {}, products=[(ONE, (k,))]))
+                return _Node(case, INF, st.Identity(ZERO, {}, products=[st.Product(ONE, (k,))]))
     # The expansion about a corner is the better one on a small box far from the origin.
-    nodes = []
-    for ending in (st.Identity(ZERO), st.Identity(ZERO, cornered=True)):
-        bound, _ = apply(case, ending)
-        nodes.append(_Node(case, bound, ending))
+    endings = (st.Identity(ZERO), st.Identity(ZERO, cornered=True))
+    nodes = [_Node(case, apply(case, ending).bound, ending) for ending in endings]
     return max(nodes, key=lambda node: node.bound)
 
 

@@ -14,9 +14,10 @@ from polymoment.algebra.rationals import Infinity
 from polymoment.clock import check_time
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Interval, linear, whole_part
+from polymoment.judge.polynomials.arithmetic import linear
 from polymoment.judge.polynomials.critical import is_kept_whole
 from polymoment.judge.polynomials.finite import Box
+from polymoment.judge.polynomials.ranges import Interval, whole_part
 from polymoment.judge.rules import require
 from polymoment.model.presolving import proved_box
 from polymoment.search.finite.vanishing import all_real_points

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from polymoment.algebra.rationals import nearest
-from polymoment.judge.polynomials.arithmetic import Interval
+from polymoment.judge.polynomials.ranges import Interval
 
 
 def point_in(box: Sequence[Interval]) -> tuple[float, ...]:

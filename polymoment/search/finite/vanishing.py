@@ -16,9 +16,10 @@ from polymoment.algebra.rationals import INF, ONE, Rational
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import UNIT, Poly, combine, determinant, linear, times
-from polymoment.judge.polynomials.bounds import Case, lowest
+from polymoment.judge.polynomials.bounds import lowest
+from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.finite import NOT_FINITE, Box, real_points
-from polymoment.judge.statement.stating import poly, polynomial
+from polymoment.judge.statement.stating import for_judge, from_judge
 
 #: Each round passes to a singular locus, or makes an inequality tight; few sets need more.
 ROUNDS = 4
@@ -54,7 +55,7 @@ def _guesses(K: st.Set) -> Iterator[Poly]:
     rank = min(len(K.equalities), n - 1)
     if rank == 0:
         return
-    jacobian = [[poly(polynomial(h).derivative(i)) for i in range(n)] for h in K.equalities]
+    jacobian = [[for_judge(from_judge(h).derivative(i)) for i in range(n)] for h in K.equalities]
     for rows in combinations(jacobian, rank):
         for columns in combinations(range(n), rank):
             yield determinant([[row[i] for i in columns] for row in rows])

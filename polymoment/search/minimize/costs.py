@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options, Sparsity
 from polymoment.assembly.sparsity import variable_cliques
 from polymoment.search.minimize.state import Search
 
@@ -88,9 +88,9 @@ def _listed_moments(search: Search, options: Options) -> int:
 
 def _cliques(search: Search, options: Options) -> list[tuple[int, ...]]:
     """Return the groups of variables that get a moment matrix each."""
-    if options.sparsity == "dense":
+    if options.sparsity == Sparsity.DENSE:
         return [tuple(range(search.region.n))]
-    mixed_order = options.order if options.sparsity == "mixed" else 0
+    mixed_order = options.order if options.sparsity == Sparsity.MIXED else 0
     if mixed_order not in search.cliques:
         cliques = variable_cliques(search.region, search.goal.parts, mixed_order)
         search.cliques[mixed_order] = cliques

@@ -22,8 +22,8 @@ from polymoment.algebra.region import Region
 from polymoment.certify.narrowing import Chain
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.critical import MAX_ZEROS
 from polymoment.judge.polynomials.verify import root
+from polymoment.judge.polynomials.zeros import MAX_ZEROS
 from polymoment.search.minimize.state import Search
 from polymoment.search.strategy import Tried
 

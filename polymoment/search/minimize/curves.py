@@ -9,7 +9,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from polymoment.algebra.elimination import Row, eliminate
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.rationals import ONE, ZERO, Rational, rational, with_denominator
 from polymoment.algebra.region import Region
+from polymoment.judge.polynomials.statements import CurveCoordinate
 from polymoment.search.minimize.state import Search
 from polymoment.search.strategy import Tried
 
@@ -37,15 +37,7 @@ RANDOM_SLOPES = (-2.0, -1.0, -1.0, 0.0, 0.0, 1.0, 1.0, 2.0)
 RANDOM_POWERS = (-1, 1, 1, 2, 3)
 
 
-class Coordinate(NamedTuple):
-    """The function base + slope * t^power."""
-
-    base: Rational
-    slope: Rational
-    power: int = 1
-
-
-Curve = tuple[Coordinate, ...]
+Curve = tuple[CurveCoordinate, ...]
 #: Linear equalities, each solved for one variable: {(i,): the polynomial that x_i equals}.
 Solutions = dict[Monomial, Row]
 
@@ -85,9 +77,9 @@ def on_subspace(curve: Curve, solutions: Solutions) -> Curve:
     coordinates = list(curve)
     for (i,), row in solutions.items():
         parts = [(c, curve[monomial[0]]) for monomial, c in row.items() if monomial]
-        coordinates[i] = Coordinate(
-            base=sum((c * part.base for c, part in parts), row.get((), ZERO)),
-            slope=sum((c * part.slope for c, part in parts), ZERO),
+        coordinates[i] = CurveCoordinate(
+            offset=sum((c * part.offset for c, part in parts), row.get((), ZERO)),
+            factor=sum((c * part.factor for c, part in parts), ZERO),
             power=max((part.power for _, part in parts), default=1),
         )
     return tuple(coordinates)
@@ -95,18 +87,18 @@ def on_subspace(curve: Curve, solutions: Solutions) -> Curve:
 
 def on_lattice(curve: Curve, integers: Sequence[int]) -> Curve:
     """Round the integers' bases, and stretch t so that their slopes are whole too."""
-    stretch = Rational(math.lcm(*(int(curve[i].slope.denominator) for i in integers)))
+    stretch = Rational(math.lcm(*(int(curve[i].factor.denominator) for i in integers)))
     coordinates = []
     for i, (base, slope, power) in enumerate(curve):
         if i in integers:
             base = rational(round(base))
-        coordinates.append(Coordinate(base, slope * stretch**power, power))
+        coordinates.append(CurveCoordinate(base, slope * stretch**power, power))
     return tuple(coordinates)
 
 
 def _hints(search: Search) -> list[Floats]:
     """Return the two best points, and the ends of the last two descents, feasible or not."""
-    by_value = sorted(search.points.found, key=lambda found: found[0])
+    by_value = sorted(search.points.found, key=lambda found: found.value)
     return [x for _, x in by_value[:2]] + search.points.strays[-2:]
 
 
@@ -132,7 +124,7 @@ def _rays_towards(hint: Floats, origin: Floats, region: Region) -> Iterator[Curv
         # The ray through the hint, followed back to where its largest coordinate vanishes.
         foot = hint - farthest * np.array(slopes, dtype=float)
         for start in (origin, foot, hint):
-            yield tuple(map(Coordinate, _rounded(start, denominator), slopes))
+            yield tuple(map(CurveCoordinate, _rounded(start, denominator), slopes, [1] * region.n))
 
 
 def _simple_curves(bases: Sequence[Rational]) -> Iterator[Curve]:
@@ -140,7 +132,7 @@ def _simple_curves(bases: Sequence[Rational]) -> Iterator[Curve]:
     motions = [(slope, power) for power in (1, 2, 3, -1) for slope in (ONE, -ONE)]
     motions.append((ZERO, 1))
     for choice in itertools.product(motions, repeat=len(bases)):
-        yield tuple(Coordinate(base, *motion) for base, motion in zip(bases, choice))
+        yield tuple(CurveCoordinate(base, *motion) for base, motion in zip(bases, choice))
 
 
 def _random_curves(
@@ -155,8 +147,8 @@ def _random_curves(
             powers = rng.choice(RANDOM_POWERS, n).tolist()
         base = bases[0]
         if count % 3 == 2:
-            base = bases[rng.integers(len(bases))]
-        yield tuple(map(Coordinate, base, slopes, powers))
+            base = bases[int(rng.integers(len(bases)))]
+        yield tuple(map(CurveCoordinate, base, slopes, powers))
 
 
 def _unblocked(direction: Floats, region: Region) -> Floats:

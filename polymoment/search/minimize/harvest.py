@@ -14,6 +14,7 @@ import numpy as np
 
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
+from polymoment.assembly.options import Sparsity
 from polymoment.atoms.flat_extension import extensions, integral_equals
 from polymoment.atoms.gluing import glued_points, sampled_points
 from polymoment.local.descent import DENSE_VARIABLES
@@ -94,8 +95,8 @@ def _offer_flat_extensions(search: Search, solved: Solved) -> None:
     """Look for moments of low rank that have the relaxation's value, and refine their atoms."""
     ledger = search.ledger
     options = solved.built.options
-    dense = replace(options, sparsity="dense", schur=True)
-    if options.sparsity == "mixed" or costs.moments(search, dense) > costs.CHEAP:
+    dense = replace(options, sparsity=Sparsity.DENSE, schur=True)
+    if options.sparsity == Sparsity.MIXED or costs.moments(search, dense) > costs.CHEAP:
         return
     [frame] = solved.frames
     [region] = solved.built.program.regions

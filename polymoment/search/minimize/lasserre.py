@@ -20,9 +20,9 @@ from polymoment.algebra.inequalities import scalars
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.symbolic import numeric
 from polymoment.assembly.build import assemble
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options, Sparsity
 from polymoment.errors import InputError
-from polymoment.judge.statement.stating import poly
+from polymoment.judge.statement.stating import for_judge
 from polymoment.local.incumbents import TIE
 from polymoment.relaxations.solved import Solved
 from polymoment.search.hierarchy import Attempt, Hierarchy, Remedy
@@ -95,7 +95,7 @@ class Lasserre(Hierarchy[Options, Relaxed]):
         # SCS, which the default choice can fall back on, forms no Schur complement.
         options = replace(level, schur=ledger.settings.solver not in (None, "scs"))
         weight = UNIT
-        if not region.polynomials and options.sparsity == "dense":
+        if not region.polynomials and options.sparsity == Sparsity.DENSE:
             weight = _multiplier(search, frame, options.order)
         elif ledger.is_closed and costs.moments(search, options) <= costs.SMALL:
             # Reductions hide the moments in which further minimizers would show.
@@ -105,7 +105,7 @@ class Lasserre(Hierarchy[Options, Relaxed]):
         solved = Solved.of(model, (frame,), built, ledger.settings, [facts])
         search.solved.append(level)
         self._looks_flat = False
-        claim = PointClaim(ledger.blank, ledger.chain.copy(), poly(weight))
+        claim = PointClaim(ledger.blank, ledger.chain.copy(), for_judge(weight))
         return Relaxed(solved, claim, search.points.frame)
 
     def offer_atoms(self, solution: Relaxed) -> None:
@@ -152,7 +152,7 @@ class Lasserre(Hierarchy[Options, Relaxed]):
         is_dual_at_fault = not symptoms.is_closed and not symptoms.has_rejected_point
         if options.products == 1 and len(linear) > 1 and is_dual_at_fault:
             return MultiplyConstraints()
-        if options.sparsity == "term":  # A shift would fill in the missing terms.
+        if options.sparsity == Sparsity.TERM:  # A shift would fill in the missing terms.
             return None
         for frame in self._frames_to_try(attempt.solution.solved):
             if not any(frame.resembles(used) for used in self.search.frames):

@@ -16,16 +16,17 @@ from typing import NamedTuple
 import numpy as np
 
 from polymoment.algebra.arrays import Floats
-from polymoment.algebra.rationals import INF, Extended, Rational, above, below, extended, nearest
+from polymoment.algebra.rationals import INF, Extended, above, below, extended, nearest
 from polymoment.certify.narrowing import Chain
 from polymoment.certify.points import CheckedPoint, checked_point, violated
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import UNIT, Poly
 from polymoment.judge.polynomials.critical import Candidate, critical_points
-from polymoment.judge.polynomials.points import falls
+from polymoment.judge.polynomials.curves import falls
 from polymoment.judge.polynomials.verify import root
 from polymoment.judge.rules import require
+from polymoment.local.incumbents import Valued
 from polymoment.rewriting.objective import Objective
 from polymoment.search.finite.enumeration import lowest_points, needs_bisection
 from polymoment.search.finite.tiny_boxes import are_told_apart, point_in
@@ -83,7 +84,7 @@ class Minimum(Ledger):
         self.unit = unit
         self.chain = Chain(root(self.problem, positive))
         self.points: list[CheckedPoint] = []
-        self.curve: list[tuple[Rational, Rational, int]] = []
+        self.curve: list[st.CurveCoordinate] = []
         self._listing: _Listing | None = None
 
     # What is known.
@@ -170,7 +171,7 @@ class Minimum(Ledger):
         self._keep_if_better(proof)
         return below(proof.lower)
 
-    def offer_point(self, x: Floats) -> tuple[float, Floats] | None:
+    def offer_point(self, x: Floats) -> Valued | None:
         """Submit a point; if it passes, return its value and its refined coordinates."""
         point = checked_point(self.problem, x, self.unit)
         if point is not None:
@@ -181,9 +182,9 @@ class Minimum(Ledger):
         if not math.isfinite(value):
             return None
         self.points.append(point)
-        return value, point.x
+        return Valued(value, point.x)
 
-    def offer_curve(self, curve: Sequence[tuple[Rational, Rational, int]]) -> bool:
+    def offer_curve(self, curve: Sequence[st.CurveCoordinate]) -> bool:
         """Submit a curve along which the objective may fall for ever; tell if one is known."""
         if falls(self.problem, list(curve)):
             self.curve = list(curve)
@@ -216,10 +217,7 @@ class Minimum(Ledger):
 
     def _passes(self, x: Floats) -> bool:
         """Submit a point, and tell whether it is feasible up to rounding even without refining."""
-        if self.offer_point(x) is None:
-            return False
-        _, is_rounding = violated(self.problem.set, x)
-        return is_rounding
+        return self.offer_point(x) is not None and violated(self.problem.set, x).is_allowed
 
 
 @dataclass(frozen=True)

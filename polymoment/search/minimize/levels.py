@@ -18,7 +18,7 @@ import math
 from dataclasses import replace
 
 from polymoment.algebra.polynomial import half_degree
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options, Sparsity
 from polymoment.search.ledger import EXTRA_ORDERS
 from polymoment.search.minimize import costs
 from polymoment.search.minimize.state import Search
@@ -49,7 +49,7 @@ def _all_levels(search: Search) -> list[Options]:
     if low is not None:
         levels.append(low)
     for order in orders:
-        dense = replace(given, order=order, sparsity="dense")
+        dense = replace(given, order=order, sparsity=Sparsity.DENSE)
         sparse = _sparse_level(search, order)
         dense_moments = costs.moments(search, dense)
         if dense_moments <= max(costs.SMALL, SAVING * costs.moments(search, sparse)):
@@ -64,10 +64,10 @@ def _all_levels(search: Search) -> list[Options]:
 
 def _sparse_level(search: Search, order: int) -> Options:
     """Return the correlative relaxation of an order, or the mixed one if that is much smaller."""
-    correlative = replace(search.options, order=order, sparsity="correlative")
+    correlative = replace(search.options, order=order, sparsity=Sparsity.CORRELATIVE)
     if search.is_plain:
         return correlative
-    mixed = replace(correlative, sparsity="mixed")
+    mixed = replace(correlative, sparsity=Sparsity.MIXED)
     if SAVING * costs.moments(search, mixed) < costs.moments(search, correlative):
         return mixed
     return correlative
@@ -82,10 +82,11 @@ def _below_the_lowest_order(search: Search) -> Options | None:
     order = max(1, half_degree(search.goal.parts))
     if search.is_plain or order >= given.order:
         return None
-    low = replace(given, order=order, sparsity="mixed")
+    low = replace(given, order=order, sparsity=Sparsity.MIXED)
     high = [p for p in search.region.polynomials if p.degree > 2 * order]
     widest = max(math.comb(len(p.variables) + p.degree, p.degree) for p in high)
-    usual = min(costs.moments(search, replace(given, sparsity=kind)) for kind in ("dense", "mixed"))
+    kinds = (Sparsity.DENSE, Sparsity.MIXED)
+    usual = min(costs.moments(search, replace(given, sparsity=kind)) for kind in kinds)
     own_cliques_are_small = widest <= costs.SMALL
     saves_much = usual > max(costs.SMALL, SAVING * costs.moments(search, low))
     if own_cliques_are_small and saves_much:

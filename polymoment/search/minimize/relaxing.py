@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options, Sparsity
 from polymoment.errors import TooLargeError
 from polymoment.relaxations.solved import Solved
 from polymoment.search.hierarchy import RETRIES, solve_level
@@ -52,7 +52,7 @@ def first_relaxation(search: Search) -> Tried:
     if Branching.is_needed(search.ledger):
         return Tried.NO
     waiting = pending(search)
-    has_cliques = bool(waiting) and waiting[0].sparsity == "correlative"
+    has_cliques = bool(waiting) and waiting[0].sparsity == Sparsity.CORRELATIVE
     is_suited = search.region.n <= FEW_VARIABLES or has_cliques
     allowed = SUITED_SECONDS if is_suited else costs.QUICK_SECONDS
     return next_relaxation(search, max(allowed, Branching.root_seconds(search.ledger)))
@@ -136,7 +136,7 @@ def _solve_next(search: Search, is_thorough: bool) -> None:
     ledger = search.ledger
     options = pending(search).pop(0)
     gap_before = ledger.best - ledger.lower
-    if options.sparsity == "mixed":
+    if options.sparsity == Sparsity.MIXED:
         tightening.heed_constraints(search, options.order)
     retries = RETRIES if is_thorough else 0
     try:
@@ -164,7 +164,7 @@ def _tighten(search: Search, options: Options, solved: Solved, gap_before: float
     progress = 1.0
     if gap_before < math.inf:
         progress -= (ledger.best - ledger.lower) / gap_before
-    may_heed = options.sparsity == "mixed" and progress > HEEDING_PROGRESS
+    may_heed = options.sparsity == Sparsity.MIXED and progress > HEEDING_PROGRESS
     if may_heed and tightening.heed_constraints(search, options.order, solved):
         return True
     # Products are not worth a round if the next order costs no more.

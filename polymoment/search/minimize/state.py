@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.region import Region
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options, Sparsity
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st
 from polymoment.local.descent import DENSE_VARIABLES
@@ -90,7 +90,7 @@ class Search:
     ) -> Search:
         """Start with no evidence but the inferences that prove the denominator positive."""
         region = goal.K.core.region
-        may_shift = options.sparsity != "term"  # A shift would fill in the missing terms.
+        may_shift = options.sparsity != Sparsity.TERM  # A shift would fill in the missing terms.
         frame = Frame.fitting(region, goal.parts, may_shift)
         points = Incumbents(region, *goal.parts, frame, goal.rewritten.lifting.integers)
         _, scale = frame.floats

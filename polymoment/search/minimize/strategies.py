@@ -25,7 +25,7 @@ Then add the line ``Strategy("corners", corners)`` to ``STRATEGIES``. To try it 
 
 >>> import sympy
 >>> import polymoment as pm
->>> from polymoment.assembly.plan import Options
+>>> from polymoment.assembly.options import Options
 >>> from polymoment.rewriting.objective import Objective
 >>> x, y = sympy.symbols("x y")
 >>> K = pm.SemialgebraicSet([x, y], [x >= -1, x <= 2, y >= -3, y <= 1])

@@ -27,7 +27,7 @@ from polymoment.algebra.region import Region
 from polymoment.algebra.sides import BoxSide, Side
 from polymoment.judge.polynomials.arithmetic import product
 from polymoment.judge.polynomials.statements import Fact, Facts
-from polymoment.judge.statement.stating import polynomial
+from polymoment.judge.statement.stating import from_judge
 from polymoment.relaxations.solved import Solved
 from polymoment.search.minimize.state import Search
 
@@ -64,7 +64,7 @@ def constraints(search: Search, order: int) -> Chosen:
     facts: list[Facts] = [(k,) for k in kept]
     case = search.ledger.chain.case
     for factors in added:
-        g = polynomial(product(map(case.fact, factors)))
+        g = from_judge(product(map(case.fact, factors)))
         if len(factors) == 1 or g.degree <= 2 * order:
             inequalities.append(((g,),))
             facts.append(factors)
@@ -138,7 +138,7 @@ def _integrals_of_products(search: Search, solved: Solved, facts: list[Fact]) ->
     basis = monomials_up_to(range(table.n), 1)
     G = np.zeros((len(facts), len(basis)))
     for row, fact in enumerate(facts):
-        g = frame.to_local(polynomial(search.ledger.chain.case.fact(fact)))
+        g = frame.to_local(from_judge(search.ledger.chain.case.fact(fact)))
         G[row] = [float(g.terms.get(monomial, 0)) / (g.norm or 1.0) for monomial in basis]
     M = table.matrix(basis)
     is_unknown = (G != 0) @ np.isnan(M) @ (G != 0).T

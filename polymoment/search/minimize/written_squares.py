@@ -12,8 +12,9 @@ import sympy
 from polymoment.algebra.rationals import ZERO, nearest
 from polymoment.certify.narrowing import Chain
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.bounds import Case, remainder
-from polymoment.judge.statement.stating import poly
+from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.identities import remainder
+from polymoment.judge.statement.stating import for_judge
 from polymoment.reporting import Step, sense_of
 from polymoment.rewriting.objective import Objective
 from polymoment.search.minimize.state import Search
@@ -63,13 +64,13 @@ def squares_of(goal: Objective) -> list[st.Squares] | None:
         if not powers:
             continue
         halves = (base ** (exponent // 2) for base, exponent in powers)
-        root = poly(goal.K.core.numeric(sympy.Mul(*halves)))
-        weight = poly(goal.K.core.numeric(goal.sign * sympy.Mul(*numbers))).get((), ZERO)
+        root = for_judge(goal.K.core.numeric(sympy.Mul(*halves)))
+        weight = for_judge(goal.K.core.numeric(goal.sign * sympy.Mul(*numbers))).get((), ZERO)
         if not root or not weight:
             continue
         if weight < 0:
             return None
-        rows = [(0, monomial) for monomial in root]
+        rows = [st.GramRow(0, monomial) for monomial in root]
         squares.append(st.Squares((), rows, st.Gram([weight], [list(root.values())])))
     return squares
 

@@ -12,7 +12,8 @@ from dataclasses import replace
 from polymoment import clock
 from polymoment.algebra.rationals import INF
 from polymoment.assembly.build import assemble
-from polymoment.assembly.plan import Options, plan
+from polymoment.assembly.options import Options
+from polymoment.assembly.plan import plan
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st
 from polymoment.relaxations.claims import MomentClaim

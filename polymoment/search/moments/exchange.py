@@ -36,11 +36,12 @@ from polymoment.algebra.rationals import (
 from polymoment.atoms.extraction import Atoms
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, least
-from polymoment.judge.polynomials.bounds import Case, facts_of
+from polymoment.judge.polynomials.arithmetic import UNIT
+from polymoment.judge.polynomials.cases import Case, facts_of
 from polymoment.judge.polynomials.critical import Candidate, critical_points
-from polymoment.judge.polynomials.points import evaluate
-from polymoment.judge.polynomials.verify import lagrangian, masses
+from polymoment.judge.polynomials.moments import lagrangian, masses
+from polymoment.judge.polynomials.ranges import least
+from polymoment.judge.polynomials.violations import evaluate
 from polymoment.judge.rules import require
 from polymoment.search.finite.enumeration import enumerated, needs_bisection
 from polymoment.search.finite.tiny_boxes import point_in
@@ -108,8 +109,8 @@ class _Columns:
         """Evaluate the forms at a new atom, exactly, so that no cancellation spoils them."""
         if atom not in self._values:
             x = vector(atom.point)
-            ranges = (evaluate(form.get(atom.owner, {}), x) for form in self._forms)
-            self._values[atom] = [nearest(each[0]) for each in ranges]
+            integrands = (form.get(atom.owner, {}) for form in self._forms)
+            self._values[atom] = [nearest(evaluate(p, x).value) for p in integrands]
 
     def support(self, weights: Floats) -> list[Atoms]:
         """Return each measure's atoms of positive weight."""
@@ -197,8 +198,7 @@ def _may_refute(problem: st.Moments, rest: st.Form, lows: Sequence[Extended]) ->
     """
     total: Extended = _constant_of(rest)
     for owner, low in enumerate(lows):
-        _, heaviest = masses(problem, owner)
-        total += min(low, ZERO) * heaviest
+        total += min(low, ZERO) * masses(problem, owner).heaviest
     return total > 0
 
 

@@ -18,7 +18,7 @@ import sympy
 from polymoment.algebra.maps import Form, FormMatrix
 from polymoment.algebra.polynomial import UNIT
 from polymoment.algebra.program import Program
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import Atoms, MomentMatrices
 from polymoment.atoms.flat_extension import extensions, integrals_of
 from polymoment.atoms.rank import RankRule

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.symbolic import MAX_DEGREE
 from polymoment.assembly.build import assemble
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import Atoms
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st

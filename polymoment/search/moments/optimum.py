@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.rationals import INF, above, extended
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import Atoms
 from polymoment.atoms.rank import RankRule
 from polymoment.atoms.recovery import Recovery

@@ -22,9 +22,9 @@ from polymoment.algebra.rationals import INF, ONE, ZERO, Extended, Rational, abo
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import combine
 from polymoment.judge.polynomials.bounds import lowest
-from polymoment.judge.polynomials.verify import lagrangian
+from polymoment.judge.polynomials.moments import lagrangian
 from polymoment.judge.rules import require
-from polymoment.judge.statement.stating import poly
+from polymoment.judge.statement.stating import for_judge
 from polymoment.relaxations.claims import MomentClaim
 from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.moments.given import MEASURE
@@ -87,7 +87,7 @@ class _Separation:
                 equations[monomial] = {one: -c}
         equations[None] = {one: rest.get(CONSTANT, {}).get((), ZERO) * data.unit_mass}
         for i, (p, value) in enumerate(zip(data.given, data.given_values)):
-            for monomial, c in poly(p).items():
+            for monomial, c in for_judge(p).items():
                 equations.setdefault(monomial, {})[i] = c
             equations[None][i] = rational(value)
         system = [{k: c for k, c in row.items() if c} for row in reversed(equations.values())]
@@ -164,7 +164,7 @@ def _scaled_identity(identity: st.Inference, factor: Rational) -> st.Identity:
     """Return the identity for a positive multiple of the polynomial that one is for."""
     assert isinstance(identity, st.Identity)
     squares = [replace(each, gram=_scaled_gram(each.gram, factor)) for each in identity.squares]
-    multiples = [(k, combine([(factor, q)])) for k, q in identity.multiples]
+    multiples = [st.Multiple(k, combine([(factor, q)])) for k, q in identity.multiples]
     return replace(identity, squares=squares, multiples=multiples)
 
 

@@ -18,7 +18,7 @@ from polymoment.algebra.monomials import Monomial, is_exact
 from polymoment.algebra.rationals import nearest
 from polymoment.algebra.sides import Side
 from polymoment.certify.narrowing import usable_facts
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
 from polymoment.search.minimize.branching.nodes import Discrete, Move, Node
 from polymoment.search.minimize.branching.pool import Box, Cube, LinearProgram
 from polymoment.search.minimize.branching.rows import Rows
@@ -68,8 +68,8 @@ class Propagation:
     def narrow(self, node: Node, moved: Iterable[int] | None) -> None:
         """Follow up the variables that have moved. If the box empties, its bound is infinite."""
 
-        def accept(fact: int, i: int, side: int, _: float, value: float) -> float | None:
-            move = Move(i, Side(side), value, fact)
+        def accept(fact: int, i: int, side: Side, _: float, value: float) -> float | None:
+            move = Move(i, side, value, fact)
             # An integer's side jumps to a whole number, so a move that the judge cannot follow
             # would leave it with a much larger box than the one that the duals were found for.
             is_integer = i in self._discrete.integers
@@ -77,7 +77,7 @@ class Propagation:
                 return None
             node.moves.append(move)
             self.work += MOVE_SECONDS
-            return self._discrete.move(node.box, i, move.side, value)
+            return self._discrete.move(node.box, i, side, value)
 
         self._propagator.narrow(node.box, accept, moved)
         if any(low > high for low, high in zip(*node.box)):

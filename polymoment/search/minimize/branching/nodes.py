@@ -11,7 +11,7 @@ import numpy as np
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import nearest
 from polymoment.algebra.sides import Side
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
 from polymoment.search.minimize.branching.pool import Box
 from polymoment.search.minimize.branching.simplex import Dual, Start
 

@@ -76,7 +76,7 @@ class Cube(NamedTuple):
     @property
     def lengths(self) -> Floats:
         """The widths of the variables that have both sides, and zero for the others."""
-        return (self.has_lower & self.has_upper) * np.abs(self.width)
+        return np.where(self.has_lower & self.has_upper, np.abs(self.width), 0.0)
 
 
 @dataclass(frozen=True)
@@ -150,6 +150,11 @@ class Pool:
         )
 
 
+def _sums(places: Ints, terms: Floats) -> Floats:
+    """Add up the terms that have the same place."""
+    return np.bincount(places, terms).astype(float, copy=False)
+
+
 class _Pattern(NamedTuple):
     """The row and the column of each entry of a block, row by row, and the length of each row."""
 
@@ -219,7 +224,7 @@ class _ConstraintBlock:
         """Evaluate the constraints. The first is the cut, which is void at an infinite level."""
         numbers = np.concatenate([[1.0], cube.origin, cube.width])
         terms = self._coefficients * numbers[self._left] * numbers[self._right]
-        entries = np.bincount(self._entries, terms).astype(float, copy=False)
+        entries = _sums(self._entries, terms)
         cut = slice(self.pattern.lengths[0])
         cost = np.zeros(self._width)
         cost[self.pattern.columns[cut]] = -entries[cut]
@@ -227,7 +232,7 @@ class _ConstraintBlock:
             entries[0] += level
         else:
             entries[cut] = 0.0
-        least_norms = LEAST_NORM * np.bincount(self._rows, np.abs(terms))
+        least_norms = LEAST_NORM * _sums(self._rows, np.abs(terms))
         return _ConstraintValues(entries, least_norms, cost)
 
     def scaled(self, values: _ConstraintValues) -> _Scaled:
@@ -270,7 +275,7 @@ class _ProductBlock:
         """Evaluate the products, and divide each by the largest coefficients of its factors."""
         coefficients = self._factors_on(cube, constraints)
         terms = coefficients[self._left] * coefficients[self._right]
-        entries = np.bincount(self._entries, terms).astype(float, copy=False)
+        entries = _sums(self._entries, terms)
         sizes = np.maximum.reduceat(np.abs(coefficients), self._starts)
         least = constraints.least_norms[self._linear_rows]
         sizes[self._is_linear] = np.maximum(sizes[self._is_linear], least)

@@ -15,7 +15,7 @@ from polymoment.certify.narrowing import Chain
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import Poly
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
 
 #: Two variables that are multiplied, the lower number first.
 Pair = tuple[int, int]

@@ -16,7 +16,7 @@ import numpy as np
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.monomials import is_exact
 from polymoment.algebra.sides import Side
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
 from polymoment.search.minimize.branching.nodes import (
     INTEGRAL,
     Cause,

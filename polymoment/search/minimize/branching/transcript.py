@@ -22,8 +22,10 @@ from polymoment.algebra.sides import BoxSide, Side
 from polymoment.certify.narrowing import Chain
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, Interval, Poly, linear, span
-from polymoment.judge.polynomials.bounds import Case, at_corner, remainder
+from polymoment.judge.polynomials.arithmetic import UNIT, Poly, linear
+from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.identities import at_corner, remainder
+from polymoment.judge.polynomials.ranges import Interval, span
 from polymoment.search.minimize.branching.nodes import Move, Node, ProductSplit, ValueSplit
 from polymoment.search.minimize.branching.rows import Constraint, Factor, Offset, Rows, Tangent
 from polymoment.search.minimize.branching.simplex import Dual
@@ -182,6 +184,8 @@ class _Reading:
         rows = self._rows
         identity = st.Identity(ZERO, weight, cornered=True)
         for row, c in multipliers.items():
+            if not c:  # A repair can cancel a multiplier.
+                continue
             if row < len(rows.constraints):
                 self._add(identity, c, [rows.constraints[row]])
             elif row < rows.first_triangle:
@@ -198,28 +202,29 @@ class _Reading:
         origin = self._dual.origin
         match factors:
             case [Constraint(number, is_equality=True)]:
-                identity.multiples.append((number, {(): c} if c else {}))
+                identity.multiples.append(st.Multiple(number, {(): c}))
             case [Constraint(number, is_equality=True), Offset(i)]:
                 multiplier = linear(i, c, -c * rational(origin[i]))
-                identity.multiples.append((number, multiplier if c else {}))
+                identity.multiples.append(st.Multiple(number, multiplier))
             case [Tangent(i, place), _]:
                 point = rational(origin[i] + self._dual.width[i] * place)
                 square = st.Gram([c], [[-point, ONE]])
-                identity.squares.append(st.Squares((), [(0, ()), (0, (i,))], square))
+                one_and_x = [st.GramRow(0, ()), st.GramRow(0, (i,))]
+                identity.squares.append(st.Squares((), one_and_x, square))
             case _:
                 identity.products.extend(self._expanded(c, factors))
 
-    def _expanded(self, c: Rational, factors: Sequence[Factor]) -> list[tuple[Rational, st.Facts]]:
+    def _expanded(self, c: Rational, factors: Sequence[Factor]) -> list[st.Product]:
         """Multiply out a product of facts, with each old side as the new one plus a constant."""
-        terms: list[tuple[Rational, st.Facts]] = [(c, ())]
+        terms = [st.Product(c, ())]
         for factor in factors:
             if isinstance(factor, Constraint):
-                terms = [(value, (*facts, factor.number)) for value, facts in terms]
+                terms = [st.Product(value, (*facts, factor.number)) for value, facts in terms]
                 continue
             assert isinstance(factor, BoxSide)
             distance = self._moved(factor)
-            constants = [(value * distance, facts) for value, facts in terms if distance]
-            terms = [(value, (*facts, factor)) for value, facts in terms] + constants
+            constants = [st.Product(value * distance, facts) for value, facts in terms if distance]
+            terms = [st.Product(value, (*facts, factor)) for value, facts in terms] + constants
         return terms
 
     def _moved(self, box_side: BoxSide) -> Rational:

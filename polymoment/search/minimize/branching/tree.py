@@ -15,7 +15,7 @@ from typing import NamedTuple
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import nearest
 from polymoment.algebra.sides import Side
-from polymoment.judge.polynomials.bounds import Case
+from polymoment.judge.polynomials.cases import Case
 from polymoment.search.minimize.branching.narrowing import Propagation, Tightening
 from polymoment.search.minimize.branching.nodes import Discrete, Node
 from polymoment.search.minimize.branching.pool import Box, LinearProgram, Pool

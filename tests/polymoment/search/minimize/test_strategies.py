@@ -11,7 +11,7 @@ from polynomials import CIRCLE, PLANE, ball, random_polynomial, x, y, z
 from sympy import Eq, Rational
 
 import polymoment as pm
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options
 from polymoment.local import descent
 from polymoment.rewriting.objective import Objective
 from polymoment.search.minimize import strategies
