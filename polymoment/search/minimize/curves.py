@@ -22,9 +22,7 @@ from polymoment.judge.polynomials.statements import CurveCoordinate
 from polymoment.search.minimize.state import Search
 from polymoment.search.strategy import Tried
 
-#: So many curves are tried before a relaxation has had the chance to rule them all out.
-FIRST_CURVES = 20
-#: So many are tried after that.
+#: At most so many curves are tried.
 MAX_CURVES = 400
 #: The terms of the problem that may be evaluated, over all the curves.
 MAX_TERMS = 30_000
@@ -42,19 +40,14 @@ Curve = tuple[CurveCoordinate, ...]
 Solutions = dict[Monomial, Row]
 
 
-def first_falling_curves(search: Search) -> Tried:
-    """Try the few most likely curves."""
-    return falling_curves(search, FIRST_CURVES)
-
-
-def falling_curves(search: Search, most: int = MAX_CURVES) -> Tried:
+def falling_curves(search: Search) -> Tried:
     """Offer rays after the points that ran away in the local search, and then other curves."""
     ledger = search.ledger
     region = search.region
     if ledger.chain.is_bounded or ledger.lower > -math.inf:
         return Tried.NO
     terms = sum(len(p.terms) for p in [search.goal.numerator, *region.polynomials])
-    count = min(most, MAX_TERMS // (terms + region.n))
+    count = min(MAX_CURVES, MAX_TERMS // (terms + region.n))
     linear = [dict(h.terms) for h in region.equalities if h.degree == 1]
     solutions = eliminate(linear, len, (), 0).solved
     integers = ledger.problem.set.integers

@@ -19,10 +19,8 @@ from polymoment.search.strategy import Tried
 EVEN_START = 0.7
 #: The descents stop after about this much work, in seconds, once they have a point.
 LOCAL_SECONDS = 0.02
-#: In more variables than this, Ipopt takes turns with SLSQP for as long as there is no point.
+#: In more variables than this, Ipopt is worth its cost to set up where SLSQP has failed.
 IPOPT_VARIABLES = 6
-#: It has one turn in so many, since it costs more to set up.
-IPOPT_PERIOD = 3
 
 
 def local_search(search: Search) -> Tried:
@@ -32,19 +30,17 @@ def local_search(search: Search) -> Tried:
     n = search.region.n
     even = np.full(n, EVEN_START)
     scattered = rng.uniform(-1, 1, (SAMPLES, n))
-    may_use_ipopt = n > IPOPT_VARIABLES
 
     clock.check_deadline()
     points.add(even)
-    if may_use_ipopt and not points.found:
+    if not points.found and n > IPOPT_VARIABLES:
         clock.check_deadline()
         points.add(even, sparse=True)
-    for count, start in enumerate(scattered, start=1):
+    for start in scattered:
         clock.check_deadline()
         if points.found and (points.work > LOCAL_SECONDS or n > DENSE_VARIABLES):
             break
-        is_ipopts_turn = may_use_ipopt and count % IPOPT_PERIOD == 0
-        points.add(start, sparse=is_ipopts_turn and not points.found)
+        points.add(start)
 
     if n <= DENSE_VARIABLES and not search.ledger.chain.is_bounded:
         points.add_all(points.far_starts(rng))

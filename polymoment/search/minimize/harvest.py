@@ -8,23 +8,16 @@ local search, whose result goes to the judge.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
-from polymoment.assembly.options import Sparsity
-from polymoment.atoms.flat_extension import extensions, integral_equals
 from polymoment.atoms.gluing import glued_points, sampled_points
 from polymoment.local.descent import DENSE_VARIABLES
 from polymoment.local.incumbents import NEAR, SAMPLES, TIE
 from polymoment.relaxations.solved import Solved
-from polymoment.search.minimize import costs
 from polymoment.search.minimize.state import Search
-
-#: Of the atoms of a relaxation that is neither flat nor tight, only so many are followed up.
-DOUBTFUL_ATOMS = 2
 
 
 def harvest(search: Search, solved: Solved, is_thorough: bool) -> bool:
@@ -38,8 +31,6 @@ def harvest(search: Search, solved: Solved, is_thorough: bool) -> bool:
     are_minimizers = _offer_atoms(search, solved)
     if not are_minimizers:
         _offer_samples(search, solved, is_thorough)
-    if _has_stalled(search, solved):
-        _offer_flat_extensions(search, solved)
     return are_minimizers and solved.outcome.is_central
 
 
@@ -51,8 +42,6 @@ def _offer_atoms(search: Search, solved: Solved) -> bool:
     starts = _in_current_frame(search, solved, atoms)
     gap = ledger.gap(solved.value)
     good = solved.value + gap
-    if not is_flat and ledger.best > good:
-        starts = starts[:DOUBTFUL_ATOMS]
     for start in starts:
         if clock.is_up():
             return False
@@ -76,35 +65,6 @@ def _offer_samples(search: Search, solved: Solved, is_thorough: bool) -> None:
     cliques = solved.built.plan.cliques[0]
     samples = sampled_points(solved.tables[0], cliques, count, search.ledger.rng)
     search.points.add_all(_in_current_frame(search, solved, samples))
-
-
-def _has_stalled(search: Search, solved: Solved) -> bool:
-    """Tell whether an earlier relaxation had the same value, and yet no point attains it.
-
-    Then the value is probably the minimum, and only the moments fail to be flat.
-    """
-    ledger = search.ledger
-    gap = ledger.gap(solved.value)
-    if ledger.best <= solved.value + gap:
-        return False
-    earlier = (search.goal.sign * step.value for step in ledger.steps)
-    return any(abs(value - solved.value) <= gap for value in earlier)
-
-
-def _offer_flat_extensions(search: Search, solved: Solved) -> None:
-    """Look for moments of low rank that have the relaxation's value, and refine their atoms."""
-    ledger = search.ledger
-    options = solved.built.options
-    dense = replace(options, sparsity=Sparsity.DENSE, schur=True)
-    if options.sparsity == Sparsity.MIXED or costs.moments(search, dense) > costs.CHEAP:
-        return
-    [frame] = solved.frames
-    [region] = solved.built.program.regions
-    p, q = map(frame.to_local, search.goal.parts)
-    same_value = [integral_equals(q, 1), integral_equals(p, solved.value)]
-    for table in extensions(region, same_value, dense, ledger.settings.solver, ledger.rng):
-        atoms, _ = glued_points(table, [range(region.n)], ledger.rng)
-        search.points.add_all(_in_current_frame(search, solved, atoms))
 
 
 def _in_current_frame(search: Search, solved: Solved, points: Floats) -> Floats:

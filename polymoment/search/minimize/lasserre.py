@@ -190,13 +190,11 @@ class Lasserre(Hierarchy[Options, Relaxed]):
     def _frames_to_try(self, solved: Solved) -> Iterator[Frame]:
         """Yield frames around a rejected point, the best points, and the relaxation's measure."""
         points = self.search.points
-        gap = self.ledger.gap()
         if points.rejected is not None:
             yield points.frame.narrowed(points.rejected[None])
         if points.found:
-            yield points.zoomed(gap)
-        is_wide = TIE * self.search.variation > gap  # Or else all of the frame ties with the best.
-        if is_wide and not math.isnan(solved.value):
+            yield points.zoomed(self.ledger.gap())
+        if not math.isnan(solved.value):
             [fitted] = solved.fitted_frames()
             yield Frame(fitted.centre, fitted.scale)
 

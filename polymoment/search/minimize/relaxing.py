@@ -21,10 +21,8 @@ from polymoment.search.minimize.state import Search
 from polymoment.search.precision import with_more_digits
 from polymoment.search.strategy import Tried
 
-#: In at most so many variables, the hierarchy is usually exact at a low order.
-FEW_VARIABLES = 4
-#: A relaxation that suits the problem comes first if it is predicted to take at most this long.
-SUITED_SECONDS = 0.8
+#: A relaxation by cliques comes before any tree if it is predicted to take at most this long.
+CLIQUE_SECONDS = 0.8
 #: In at most so many variables, a second quick relaxation comes before any tree.
 SECOND_QUICK_VARIABLES = 3
 #: With fewer seconds to spare, a relaxation that rounding has spoilt is not solved again.
@@ -44,17 +42,16 @@ COMPLETION_SECONDS = 0.5
 
 
 def first_relaxation(search: Search) -> Tried:
-    """Solve a relaxation before any tree, if it suits the problem or costs less than a tree's root.
+    """Solve a relaxation before any tree, if it is quick or costs less than a tree's root.
 
-    A relaxation gives the simplest proof, a single identity. It suits a problem in a few variables,
-    or along a chain of cliques, where the hierarchy is usually exact at once.
+    A relaxation gives the simplest proof, a single identity. Along a chain of cliques it is usually
+    exact at once, and so may take longer.
     """
     if Branching.is_needed(search.ledger):
         return Tried.NO
     waiting = pending(search)
     has_cliques = bool(waiting) and waiting[0].sparsity == Sparsity.CORRELATIVE
-    is_suited = search.region.n <= FEW_VARIABLES or has_cliques
-    allowed = SUITED_SECONDS if is_suited else costs.QUICK_SECONDS
+    allowed = CLIQUE_SECONDS if has_cliques else costs.QUICK_SECONDS
     return next_relaxation(search, max(allowed, Branching.root_seconds(search.ledger)))
 
 
@@ -111,8 +108,7 @@ def further_minimizers(search: Search) -> Tried:
             break
         _solve_next(search, is_thorough=False)
         has_found_more = len(points.optimal(ledger.gap())) != known
-        is_next_order_cheap = search.region.n <= 2
-        if search.is_flat or not (has_found_more or is_next_order_cheap):
+        if search.is_flat or not has_found_more:
             break
     return Tried.YES
 

@@ -11,8 +11,7 @@ from polymoment.algebra.region import Region
 from polymoment.assembly.options import Options, Sparsity
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st
-from polymoment.local.descent import DENSE_VARIABLES
-from polymoment.local.incumbents import SAMPLES, Incumbents
+from polymoment.local.incumbents import Incumbents
 from polymoment.rewriting.objective import Objective
 from polymoment.search.minimize.ledger import Minimum
 from polymoment.settings import Settings
@@ -105,28 +104,14 @@ class Search:
         return self.goal.K.core.region
 
     @property
-    def variation(self) -> float:
-        """About how much the objective varies in the frame."""
-        return variation(*self.points.local_parts)
-
-    @property
     def noise(self) -> float:
         """About how far off a solver's value is, in the frame that is in use."""
-        return RESOLUTION * self.variation
+        return RESOLUTION * variation(*self.points.local_parts)
 
     def move_to(self, frame: Frame) -> None:
-        """Go on in a new frame, after a local search of what it leaves out."""
-        points = self.points
-        rng = self.ledger.rng
+        """Go on in a new frame."""
         self.frames.append(frame)
-        points.move_to(frame)
-        if self.region.n > DENSE_VARIABLES:
-            return
-        if points.found:
-            points.add_all(points.far_starts(rng))
-        else:
-            scattered = 2 * rng.standard_normal((SAMPLES, self.region.n))
-            points.add_all([*scattered, *points.far_starts(rng)])
+        self.points.move_to(frame)
 
 
 def variation(p: Polynomial, q: Polynomial) -> float:

@@ -44,7 +44,7 @@ from polymoment.search.minimize.critical_points import (
     few_critical_points,
     many_critical_points,
 )
-from polymoment.search.minimize.curves import falling_curves, first_falling_curves
+from polymoment.search.minimize.curves import falling_curves
 from polymoment.search.minimize.descents import local_search
 from polymoment.search.minimize.race import race
 from polymoment.search.minimize.relaxing import (
@@ -65,7 +65,6 @@ STRATEGIES: tuple[Strategy[Search], ...] = (
     Strategy("bound propagation", bound_propagation),
     Strategy("local search", local_search),
     # Try what is quick. Most small problems end here.
-    Strategy("falling curves", first_falling_curves),
     Strategy("copositivity", copositivity),
     Strategy("critical points", critical_points_at_high_degree),
     Strategy("the moment hierarchy", first_relaxation),

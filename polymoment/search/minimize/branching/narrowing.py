@@ -79,10 +79,17 @@ class Propagation:
             self.work += MOVE_SECONDS
             return self._discrete.move(node.box, i, side, value)
 
-        self._propagator.narrow(node.box, accept, moved)
-        if any(low > high for low, high in zip(*node.box)):
+        # A split or a tightened side may have emptied it already, and crossed ends are no interval.
+        if not _is_empty(node.box):
+            self._propagator.narrow(node.box, accept, moved)
+        if _is_empty(node.box):
             node.bound = math.inf
             node.dual = None
+
+
+def _is_empty(box: Box) -> bool:
+    """Tell whether the sides of some variable have crossed."""
+    return any(low > high for low, high in zip(*box))
 
 
 def falls_beyond(g: Mapping[Monomial, float], move: Move, box: Box) -> bool:

@@ -136,22 +136,13 @@ class Splitter:
     def split_blindly(self, node: Node, afresh: Start) -> None:
         """Split a box whose linear program gave no bound, and start its children afresh.
 
-        The usual cause is a variable of a product that has no side at all, so that gets a sign.
-        Otherwise a start from the parent's basis may have failed, and the widest side is halved.
+        The usual cause is a variable of a product that lacks a side, so that gets a sign.
         """
         lower, upper = np.array(node.box)
-        widths = upper - lower
         for i in self._nonlinear.tolist():
-            if lower[i] < 0 < upper[i] and widths[i] == math.inf:
+            if lower[i] < 0 < upper[i] and upper[i] - lower[i] == math.inf:
                 self._split_variable(node, i, 0.0, afresh)
                 return
-        if node.start is None or node.start.basis is None:
-            return
-        candidates = self._nonlinear.tolist() or [0]
-        bounded = [i for i in candidates if 0 < widths[i] < math.inf]
-        if bounded:
-            i = max(bounded, key=lambda i: widths[i])
-            self._split_variable(node, i, float(lower[i] + upper[i]) / 2, afresh)
 
     def _most_violated_product(self, x: Floats) -> int | None:
         """Return the vanishing product whose smallest factor is largest, unless all do vanish."""
