@@ -91,7 +91,7 @@ def on_lattice(curve: Curve, integers: Sequence[int]) -> Curve:
 
 def _hints(search: Search) -> list[Floats]:
     """Return the two best points, and the ends of the last two descents, feasible or not."""
-    by_value = sorted(search.points.found, key=lambda found: found.value)
+    by_value = sorted(search.points.found, key=lambda found: found[0])
     return [x for _, x in by_value[:2]] + search.points.strays[-2:]
 
 
