@@ -1,7 +1,7 @@
 """Exclude a case at once: the form is semidefinite there, or lies above one that is.
 
 A semidefinite matrix plus a nonnegative one is copositive. Up to order four every copositive matrix
-is such a sum (Diananda), and at larger orders most blocks that the search meets are.
+is such a sum (Diananda), and from order five on some are not, such as Horn's.
 """
 
 from __future__ import annotations
