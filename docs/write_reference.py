@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import cpcone_ext
@@ -21,11 +22,13 @@ INTRODUCTION = """# API reference
 Written from the docstrings by `docs/write_reference.py`. `pm` is `polymoment`, and `cp` is
 `cpcone_ext`. A class that is shown without arguments comes from a call, and its constructor is not
 public. Users need only the first two parts; the third is for those who write an extension."""
+OURS = (polymoment.__name__, cpcone_ext.__name__)
 #: The classes that users construct themselves.
 CONSTRUCTED = {
     *("AtomicMeasure", "GapRank", "Measure", "MomentProblem", "MomentSequence", "PSD"),
     *("RelativeRank", "SemialgebraicSet", "Settings", "Step", "Flatness", "SymbolicMoments"),
-    "Task",
+    *("BatchCommand", "CertifiedTask", "Task", "Stopwatch", "until", "Strategy", "PartialMatrix"),
+    *("CompletionSearch", "DistanceBracket", "MarginBracket", "Shortening"),
 }
 
 
@@ -33,7 +36,8 @@ def signature(name: str, value: Any) -> str:
     """Write a call without annotations."""
     given = inspect.signature(value).parameters.values()
     bare = [p.replace(annotation=p.empty) for p in given if p.name != "self"]
-    return f"{name}{inspect.Signature(bare)}"
+    text = f"{name}{inspect.Signature(bare)}"
+    return text.replace(repr(extension.orthant.STRATEGIES), "STRATEGIES")
 
 
 def markdown(value: Any) -> str:
@@ -52,7 +56,7 @@ def markdown(value: Any) -> str:
 def is_ours(cls: type, name: str) -> bool:
     """Tell whether a member is defined in our packages, and not inherited from a library."""
     owner = next(base for base in cls.__mro__ if name in vars(base))
-    return owner.__module__.partition(".")[0] in (polymoment.__name__, cpcone_ext.__name__)
+    return owner.__module__.partition(".")[0] in OURS
 
 
 def members(cls: type) -> Iterator[str]:
@@ -68,20 +72,31 @@ def members(cls: type) -> Iterator[str]:
         value = getattr(cls, name)
         if "not for users" in (inspect.getdoc(value) or ""):
             continue
-        if inspect.isfunction(value) or isinstance(value, property | cached_property):
+        if inspect.isroutine(value) or isinstance(value, property | cached_property):
             label = signature(name, value) if callable(value) else name
             lines.append(f"- `{label}`: {' '.join(markdown(value).split())}")
     yield from ["Members:", "\n".join(lines)] if lines else []
 
 
+def public_names(module: ModuleType) -> list[str]:
+    """List a module's ``__all__``, or else the functions that it defines."""
+    if hasattr(module, "__all__"):
+        return sorted(module.__all__, key=lambda name: (name[0].isupper(), name))
+    functions = inspect.getmembers(module, inspect.isfunction)
+    return [name for name, f in functions if name[0] != "_" and f.__module__ == module.__name__]
+
+
 def entry(short: str, name: str, value: Any) -> Iterator[str]:
-    """Describe a function, a class, or each function of a module."""
-    if inspect.ismodule(value):
-        for inner, function in inspect.getmembers(value, inspect.isfunction):
-            if inner[0] != "_" and function.__module__ == value.__name__:
-                yield from entry(f"{short}.{name}", inner, function)
-        return
+    """Describe a function, a class, a constant, or a module with its public names."""
     yield f"### {short}.{name}"
+    if inspect.ismodule(value):
+        yield markdown(value)
+        for inner in public_names(value):
+            yield from entry(f"{short}.{name}", inner, getattr(value, inner))
+        return
+    if not getattr(value, "__module__", "").startswith(OURS) or not callable(value):
+        yield "A constant or a type; its module says more."
+        return
     if name in CONSTRUCTED or not inspect.isclass(value):
         yield f"`{signature(name, value)}`"
     yield markdown(value)
@@ -95,7 +110,7 @@ def paragraphs() -> Iterator[str]:
         yield f"## {package.__name__}"
         if package is extension:
             yield markdown(extension)
-        for name in sorted(package.__all__, key=lambda name: (name[0].isupper(), name)):
+        for name in public_names(package):
             yield from entry(short, name, getattr(package, name))
 
 

@@ -24,6 +24,20 @@ from itertools import compress, starmap
 from types import FrameType
 from typing import NamedTuple, TypeVar
 
+#: The names that extensions may rely on.
+__all__ = [
+    "Stopwatch",
+    "budget",
+    "check_deadline",
+    "check_time",
+    "in_time",
+    "interruptible",
+    "is_up",
+    "remaining",
+    "until",
+    "within",
+]
+
 #: Seconds between two looks at the clock by whoever waits: a twentieth of the promised margin.
 TICK = 0.05
 #: An exception in these modules or methods would leave a lock held or a module half imported.

@@ -1,6 +1,7 @@
 """The rules between the packages that import-linter cannot see."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -36,6 +37,26 @@ def test_cpcone_ext_uses_no_private_name_of_polymoment():
             assert node.attr not in private or node.attr.startswith("__")
             if getattr(node.value, "id", None) == "pm":
                 assert node.attr in polymoment.__all__
+            if (module := getattr(node.value, "id", None)) in ("clock", "orthant", "rationals"):
+                assert node.attr in getattr(extension, module).__all__
+
+
+def lines(package):
+    return sum(len(path.read_text("utf-8").splitlines()) for path in (ROOT / package).rglob("*.py"))
+
+
+def test_the_extension_is_thin():
+    assert 8 * lines("cpcone_ext") <= lines("cpcone_ext") + lines("polymoment")
+
+
+def test_only_the_clock_reads_the_time():
+    readers = {
+        path.name
+        for package in ("polymoment", "cpcone_ext")
+        for path in (ROOT / package).rglob("*.py")
+        if re.search(r"monotonic\(|perf_counter|settings\.remaining", path.read_text("utf-8"))
+    }
+    assert readers == {"clock.py"}
 
 
 def test_extension_imports_each_name_on_first_use():

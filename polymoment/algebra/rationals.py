@@ -21,6 +21,23 @@ from polymoment.algebra.arrays import Floats
 from polymoment.clock import in_time
 from polymoment.errors import Invalid
 
+#: The names that extensions may rely on.
+__all__ = [
+    "ONE",
+    "ZERO",
+    "Extended",
+    "Rational",
+    "above",
+    "below",
+    "floats",
+    "fraction",
+    "nearest",
+    "power_of_two",
+    "rational",
+    "table",
+    "vector",
+]
+
 Rational: TypeAlias = fmpq
 
 ZERO = Rational(0)

@@ -25,7 +25,7 @@ from polymoment.problems.generalised import MomentProblem
 from polymoment.problems.results import SHOWN, MomentResult, Result, Status
 from polymoment.problems.volume_problems import CutBox, read_box
 from polymoment.search.ledger import out_of_time
-from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited
+from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited, named_limit
 
 #: The share of the time that goes to the upper bound, which is the one that converges faster.
 UPPER_SHARE = 0.6
@@ -150,8 +150,7 @@ def _result(progress: _Progress, settings: Settings) -> VolumeResult:
     if not failures:
         reason = "both bounds are proved"
     elif is_late:
-        seconds = settings.time_limit
-        reason = f"the time limit of {seconds:g} s ran out; raise it, or lower the order"
+        reason = f"{named_limit(settings)} ran out; raise it, or lower the order"
     else:
         reason = failures[0]
     return VolumeResult(

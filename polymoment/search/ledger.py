@@ -22,7 +22,7 @@ from polymoment.outward import between
 from polymoment.relaxations.claims import Claim, prove
 from polymoment.relaxations.solved import Solved
 from polymoment.reporting import Step
-from polymoment.settings import Settings
+from polymoment.settings import Settings, named_limit
 from polymoment.solvers.outcome import SolverStatus
 
 #: The default ``tol`` of the gap between the two bounds.
@@ -171,4 +171,3 @@ class Ledger(ABC):
 
 
 from polymoment.search.strategy import pursue  # noqa: E402, F401  # ALIAS
-from polymoment.settings import named_limit
