@@ -35,9 +35,9 @@ LEAST_CURVATURE = 1e-4
 #: Newton steps begin near a solution, so with little damping.
 NEWTON_DAMPING = descent.DAMPING._replace(first=0.1)
 #: They are dear, so they go on only while they gain quickly,
-NEWTON_STALLING = SlowWindow(trials=4, share=0.25)
-#: and for at most this many trials.
-NEWTON_TRIALS = 60
+NEWTON_STALLING = SlowWindow(trials=4, share=0.5)
+#: and for at most this many trials. Convergence that takes longer is only linear.
+NEWTON_TRIALS = 20
 #: A trial is solved for at most this often, each time without the unknowns that went negative,
 SOLVES = 3
 #: and in at most so many conjugate gradient steps.
