@@ -11,7 +11,8 @@ from polymoment.algebra.region import Region
 from polymoment.assembly.options import Options, Sparsity
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st
-from polymoment.local.incumbents import Incumbents
+from polymoment.local.descent import DENSE_VARIABLES
+from polymoment.local.incumbents import SAMPLES, Incumbents
 from polymoment.rewriting.objective import Objective
 from polymoment.search.minimize.ledger import Minimum
 from polymoment.settings import Settings
@@ -109,9 +110,18 @@ class Search:
         return RESOLUTION * variation(*self.points.local_parts)
 
     def move_to(self, frame: Frame) -> None:
-        """Go on in a new frame."""
+        """Go on in a new frame, after a local search of what it leaves out."""
+        points = self.points
+        rng = self.ledger.rng
         self.frames.append(frame)
-        self.points.move_to(frame)
+        points.move_to(frame)
+        if self.region.n > DENSE_VARIABLES:
+            return
+        if points.found:
+            points.add_all(points.far_starts(rng))
+        else:
+            scattered = 2 * rng.standard_normal((SAMPLES, self.region.n))
+            points.add_all([*scattered, *points.far_starts(rng)])
 
 
 def variation(p: Polynomial, q: Polynomial) -> float:
