@@ -112,7 +112,8 @@ def critical_count(region: Region, p: Polynomial, q: Polynomial) -> float:
     equalities = [h.degree for h in region.equalities]
     if n > MAX_VARIABLES:
         return math.prod(equalities) if len(equalities) >= n else math.inf
-    # A matrix inequality is as many sign conditions as it has principal minors.
+    # A matrix inequality is as many sign conditions as it has principal minors. The degree of its
+    # determinant is estimated from its corner.
     conditions = sum(2 ** len(g) - 1 for g in region.inequalities)
     determinants = (max(len(g) * g[0][0].degree, 1) for g in region.inequalities)
     highest_first = sorted(determinants, reverse=True)

@@ -128,6 +128,11 @@ def test_a_tree_splits_a_complementarity_without_bounds():
     assert by_tree(-x, K).best == 0
 
 
+def test_a_tree_repairs_a_rounded_dual_on_variables_without_bounds():
+    K = pm.SemialgebraicSet([x, y, z], [11 * y + 13 * z >= x, x >= -1, x <= 2])
+    assert by_tree(y / 13 + z / 11 - x**2, K).best == pytest.approx(2 / 143 - 4)
+
+
 def test_a_tree_is_a_step_and_still_has_an_identity():
     v = sympy.symbols("v:8")
     f, K = -sum(t**2 for t in v), pm.SemialgebraicSet(v, [*cube(v), sum(v) <= Rational(3, 2)])
