@@ -67,7 +67,7 @@ def squares(monomials, weights=(), vectors=(), dominant=(), change=(), facts=(),
 
 
 def at_least(level, problem, *steps, positive=()):
-    return st.Proof(problem, ZERO + level, steps=list(steps), positive=list(positive))
+    return st.Proof(problem, ZERO + level, inferences=list(steps), positive=list(positive))
 
 
 def cases(**rows):

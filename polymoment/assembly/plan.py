@@ -190,6 +190,3 @@ def _cliques(region: Region, integrands: Sequence[Polynomial], options: Options)
 def _holds_everywhere(g: PolynomialMatrix) -> bool:
     """Tell whether an inequality is a nonnegative constant, whose matrix would add nothing."""
     return is_scalar(g) and scalar(g).degree == 0 and scalar(g).constant_term >= 0
-
-
-from polymoment.assembly.options import BASES, SPARSITIES  # noqa: E402, F401  # ALIAS

@@ -64,6 +64,3 @@ def gaps(singular_values: Floats) -> Floats:
     """
     floored = np.maximum(singular_values, EPSILON * singular_values[0])
     return floored[:-1] / floored[1:]
-
-
-from polymoment.atoms.flatness import Flatness  # noqa: E402, F401  # ALIAS

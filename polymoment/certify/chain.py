@@ -11,7 +11,7 @@ import numpy as np
 from polymoment.algebra.rationals import INF, Extended, above, below
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.bounds import Outcome, apply
+from polymoment.judge.polynomials.bounds import Effect, apply
 from polymoment.judge.polynomials.cases import Case
 
 
@@ -20,7 +20,7 @@ class Chain:
 
     Attributes
     ----------
-    steps
+    inferences
         The inferences, in their order.
     open
         The cases that they leave open, as a stack: the next inference acts on the last.
@@ -29,7 +29,7 @@ class Chain:
     """
 
     def __init__(self, case: Case) -> None:
-        self.steps: list[st.Inference] = []
+        self.inferences: list[st.Inference] = []
         self.open = [case]
         self.ceiling: Extended = INF
 
@@ -43,7 +43,7 @@ class Chain:
 
         It is the first whose bound is ``enough``, or else the one with the best bound.
         """
-        accepted: list[tuple[st.Inference, Outcome]] = []
+        accepted: list[tuple[st.Inference, Effect]] = []
         for inference in inferences:
             try:
                 outcome = apply(self.case, inference)
@@ -55,7 +55,7 @@ class Chain:
         if not accepted:
             return False
         inference, outcome = max(accepted, key=lambda pair: pair[1].bound)
-        self.steps.append(inference)
+        self.inferences.append(inference)
         self.open.pop()
         self.open.extend(reversed(outcome.cases))
         self.ceiling = min(self.ceiling, outcome.bound)
@@ -64,7 +64,7 @@ class Chain:
     def copy(self) -> Chain:
         """Return a chain that can go its own way."""
         other = Chain(self.case)
-        other.steps = list(self.steps)
+        other.inferences = list(self.inferences)
         other.open = list(self.open)
         other.ceiling = self.ceiling
         return other

@@ -25,7 +25,8 @@ from polymoment.algebra.monomials import is_exact
 from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, vector
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Poly, linear, substitute
+from polymoment.judge.polynomials.arithmetic import linear, substitute
+from polymoment.judge.polynomials.statements import Poly
 from polymoment.judge.polynomials.violations import ROUNDING
 from polymoment.local.damped_newton import DampedNewton, SlowSteps, halving
 

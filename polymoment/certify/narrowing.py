@@ -12,16 +12,17 @@ from functools import partial
 
 from flint import fmpq_mat, fmpq_poly
 
-from polymoment.algebra.box import ROOT_SLACK, Extent, Propagator, ellipsoid
+from polymoment.algebra.box import Extent, ellipsoid
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.monomials import Monomial, is_exact, times
+from polymoment.algebra.propagation import ROOT_SLACK, Propagator
 from polymoment.algebra.rationals import ZERO, Rational, above, below, nearest, simplest
 from polymoment.algebra.sides import Side
 from polymoment.algebra.squares import Square, rational_squares
 from polymoment.certify.chain import Chain
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Poly
 from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.statements import Poly
 
 #: Checking a bound reads the whole constraint, so one with more terms times variables is left out.
 MAX_WORK = 50_000

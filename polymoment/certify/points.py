@@ -25,10 +25,11 @@ from polymoment.algebra.rationals import (
 from polymoment.certify.corrections import by_elimination, by_newton, linearised
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Matrix, Poly, combine
+from polymoment.judge.polynomials.arithmetic import combine
 from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.points import highest
 from polymoment.judge.polynomials.ranges import Interval
+from polymoment.judge.polynomials.statements import Matrix, Poly
 from polymoment.judge.polynomials.violations import Violation, evaluate, violation
 
 #: A regular solution is computed to this share of its coordinates' size,

@@ -71,7 +71,7 @@ def hull(lifting: Lifting, union: int) -> Hull | None:
     """Bound the variables that all branches of a union bound better than the whole set does."""
     if _has_parameters(lifting):
         return None
-    branches = [narrowed(K).steps for K in branch_sets(lifting, union)]
+    branches = [narrowed(K).inferences for K in branch_sets(lifting, union)]
     around_branches = Hull(union, branches, variables=[]).box(lifting)
     known = proved_box(lifting.stated)
     variables = []
@@ -89,7 +89,7 @@ def listing(lifting: Lifting) -> Listing | None:
     chain = narrowed(lifting.stated)
     ranges = unlisted_ranges(lifting, chain.case.box)
     if any(has_few_values(own.first, own.last) for own in ranges):
-        return Listing(chain.steps)
+        return Listing(chain.inferences)
     return None
 
 

@@ -137,6 +137,3 @@ def _comparison(c: object) -> Comparison:
         f"{brief(repr(c))} is not a constraint: write g >= 0, g <= 0, sympy.Eq(h, 0) "
         "or polymoment.PSD(matrix)"
     )
-
-
-from polymoment.model.assumptions import assumed_signs  # noqa: E402, F401  # ALIAS

@@ -149,7 +149,7 @@ class RewrittenSet:
         if not self._under_powers:
             return x
         for candidate in self._neighbours(x):
-            if self.checker.at(candidate).verdict().holds:
+            if self.checker.at(candidate).ruling().holds:
                 return candidate
         return x
 
@@ -177,7 +177,7 @@ class RewrittenSet:
 
     def violation(self, points: Floats) -> float:
         """Return the most by which one of some points breaks a constraint."""
-        verdicts = (self.checker.at(x).verdict() for x in points)
+        verdicts = (self.checker.at(x).ruling() for x in points)
         return max((above(verdict.violation) for verdict in verdicts), default=0.0)
 
     def distinct(self, points: Floats) -> Floats:

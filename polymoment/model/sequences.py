@@ -258,6 +258,3 @@ def numeric_block(block: Block) -> Block:
         return {owner: numeric(p) for owner, p in form.items()}
 
     return replace(block, generator=tuple(tuple(map(numeric_form, row)) for row in block.generator))
-
-
-from polymoment.model.stored import read_value  # noqa: E402, F401  # ALIAS

@@ -17,11 +17,12 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
+from polymoment.algebra.coefficients import Constant
 from polymoment.algebra.evaluation import FEASIBILITY
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.polynomial import Complex, Polynomial, PolynomialMatrix
 from polymoment.algebra.region import Region
-from polymoment.algebra.symbolic import Constant, brief, numeric, parameters
+from polymoment.algebra.symbolic import brief, numeric, parameters
 from polymoment.errors import InputError
 from polymoment.judge.derivation.definitions import lift
 from polymoment.judge.statement.checking import Checker
@@ -144,7 +145,7 @@ class SemialgebraicSet:
         x = _read_point(point, self._coordinates)
         if x is None:
             return False
-        return self._checker.near(x, float(tol)).verdict().holds
+        return self._checker.near(x, float(tol)).ruling().holds
 
     def __repr__(self) -> str:
         return f"SemialgebraicSet({brief(list(self.variables))}, {brief(list(self.constraints))})"

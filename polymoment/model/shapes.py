@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import sympy
 
+from polymoment.algebra.coefficients import Constant
 from polymoment.algebra.rationals import rational
-from polymoment.algebra.symbolic import Constant
 from polymoment.judge.statement.measures import Distribution, Known
 
 

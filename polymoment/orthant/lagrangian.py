@@ -214,8 +214,7 @@ class Lagrangian:
         form = raised(self.multiplier, self.lows, price, budget, self.known)
         if form is None:
             return None
-        found = proved(form, units, self.rng)
-        return found if isinstance(found, Witness) else None
+        return proved(form, units, self.rng)
 
     def _metric(self, B: Floats) -> Metric:
         """Return the map W for a round that starts from a factor."""

@@ -73,7 +73,8 @@ class SymmetricMatrix:
 
     def principal(self, rows: Ints | list[int]) -> SymmetricMatrix:
         """Return the principal submatrix on the given row numbers."""
-        block = np.ix_(rows, rows)
+        indices = np.asarray(rows, dtype=int)
+        block = np.ix_(indices, indices)
         exact = None if self._exact is None else self._exact[block]
         return SymmetricMatrix(self.values[block], self.kind, None, self.rounding, exact)
 
@@ -134,6 +135,3 @@ def can_eliminate(matrix: SymmetricMatrix, pivots: int) -> bool:
     words = 4 + pivots * bits / 64
     operations = len(matrix) ** 2 * pivots
     return operations * WORD_SECONDS * words**1.5 < clock.remaining_with_grace()
-
-
-is_short = can_eliminate  # ALIAS

@@ -143,11 +143,11 @@ def factor_on_cliques(ledger: MatrixLedger) -> Iterator[float]:
     if graphs.is_complete(graph):
         return
     yield SETUP_SECONDS + seconds(PYTHON_PRODUCTS * graph.sum())
-    from polymoment.orthant.factors.cliques import CliqueSearch  # It needs scipy, which is slow.
+    from polymoment.orthant.factors.cliques import clique_search
 
     for _ in count():
         try:
-            search = CliqueSearch(ledger.values, ledger.rng)
+            search = clique_search(ledger.values, ledger.rng)
         except OverflowError:  # The cliques are too many and too large.
             return
         for _ in range(ROUNDS):

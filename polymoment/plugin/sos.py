@@ -22,7 +22,7 @@ from polymoment.algebra.monomials import Monomial, from_exponents, times
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import rational
 from polymoment.algebra.symbolic import numeric
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import MomentMatrices
 from polymoment.atoms.flatness import Flatness
 from polymoment.atoms.rank import RankRule

@@ -16,7 +16,7 @@ from typing import Any
 
 from polymoment import clock
 from polymoment.assembly.memory import MEMORY_LIMIT
-from polymoment.assembly.plan import Options
+from polymoment.assembly.options import Options
 from polymoment.atoms.rank import RankRule
 from polymoment.errors import InputError, TooLargeError
 from polymoment.judge.derivation.pieces import kinks

@@ -194,7 +194,7 @@ class _Call:
                 expanded = goal.expanded(choice)
             ledger = self._bound_denominator(expanded)
             if ledger.lower > 0:
-                return self._solve(expanded, ledger.proof.steps)
+                return self._solve(expanded, ledger.proof.inferences)
             may_be_positive = ledger.best > 0 and not ledger.curve
             if may_be_positive and choice is not Denominator.SQUARED:
                 reason = f"the denominator is not proved nonzero on K: {ledger.reason()}"

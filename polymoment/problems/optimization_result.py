@@ -56,7 +56,7 @@ def optimization_result(search: Search, solve_for_identity: SolveForIdentity) ->
     returned = minimizers if best_point is None else np.vstack([minimizers, best_point])
 
     proof = ledger.whole_proof
-    has_evidence = bool(proof.steps or proof.curve)
+    has_evidence = bool(proof.inferences or proof.curve)
     packed = rewritten.given.coordinates.packed  # It joins the two parts of a complex variable.
     return OptimizationResult(
         status=outcome.status,

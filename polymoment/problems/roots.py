@@ -18,7 +18,7 @@ from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import nearest, rational
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.errors import Invalid
-from polymoment.judge.polynomials.finite import Box
+from polymoment.judge.polynomials.zeros import Box
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.notebook import table_html

@@ -66,8 +66,10 @@ class MomentClaim:
 
     def proof(self, multipliers: st.Multipliers) -> st.Proof:
         """Put the proof of each box before that measure's identity, and have the whole judged."""
-        inferences = [chain.steps + last for chain, last in zip(self.chains, multipliers.steps)]
-        whole = replace(multipliers, steps=inferences)
+        inferences = [
+            chain.inferences + last for chain, last in zip(self.chains, multipliers.inferences)
+        ]
+        whole = replace(multipliers, inferences=inferences)
         return st.Proof(self.problem, moment_bound(self.problem, whole), multipliers=whole)
 
     def constant(self, bound: Extended) -> Extended:

@@ -11,7 +11,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from polymoment.algebra.rationals import ONE, Rational
-from polymoment.judge.polynomials.arithmetic import Poly, combine, times
+from polymoment.judge.polynomials.arithmetic import combine, times
+from polymoment.judge.polynomials.statements import Poly
 
 
 class Division(NamedTuple):

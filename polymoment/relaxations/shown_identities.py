@@ -61,7 +61,7 @@ class ShownIdentities:
     def is_tree(self) -> bool:
         """Whether a minimum is proved otherwise than by one identity."""
         is_minimum = isinstance(self.proof.problem, st.Minimization)
-        return is_minimum and not is_identity(self.proof.steps)
+        return is_minimum and not is_identity(self.proof.inferences)
 
     @property
     def has_split_measure(self) -> bool:
@@ -81,7 +81,7 @@ class ShownIdentities:
         multipliers = self.proof.multipliers
         if multipliers is None or not isinstance(problem, st.Moments):
             return None
-        if all(map(is_identity, multipliers.steps)):
+        if all(map(is_identity, multipliers.inferences)):
             return None
         owner = self._owner(measure)
         integrands = lagrangian(problem, multipliers)
@@ -100,13 +100,13 @@ class ShownIdentities:
         problem = self.proof.problem
         if isinstance(problem, st.Minimization):
             case = Case.of(problem.set, problem.numerator, problem.denominator)
-            return [(case, self.proof.steps)]
+            return [(case, self.proof.inferences)]
         multipliers = self.proof.multipliers
         if multipliers is None:
             raise CertificateError("the certificate holds no lower bound, and so no identity")
         integrands = lagrangian(problem, multipliers)
         cases = [Case.of(K, integrands.get(owner, {})) for owner, K in enumerate(problem.sets)]
-        return list(zip(cases, multipliers.steps))
+        return list(zip(cases, multipliers.inferences))
 
     @cached_property
     def _readers(self) -> list[Reader]:

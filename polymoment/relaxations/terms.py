@@ -26,17 +26,10 @@ from polymoment.algebra.polynomial import Origin
 from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, vector
 from polymoment.algebra.squares import Square, rational_squares
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import (
-    Matrix,
-    Poly,
-    combine,
-    linear,
-    product,
-    substitute,
-    times,
-)
+from polymoment.judge.polynomials.arithmetic import combine, linear, product, substitute, times
 from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.squares import gram_matrix, sums_of_squares
+from polymoment.judge.polynomials.statements import Matrix, Poly
 from polymoment.judge.statement.stating import from_judge
 from polymoment.model.reader import Reader
 from polymoment.relaxations.division import Division, divided

@@ -21,8 +21,8 @@ from polymoment.atoms.extraction import Atoms
 from polymoment.atoms.fitting import Fit
 from polymoment.certify.points import ROUGH, TIDY, CheckedPoint, checked_point, tidied, violated
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT
 from polymoment.judge.polynomials.moments import with_atoms
+from polymoment.judge.polynomials.statements import UNIT
 from polymoment.judge.polynomials.violations import integrate, violation
 from polymoment.model.atomic import AtomicMeasure, exact_atoms, sorting
 from polymoment.model.sets import SemialgebraicSet

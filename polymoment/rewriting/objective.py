@@ -131,7 +131,7 @@ class Objective:
             if not self.rewritten.lifting.adds_variables:  # The judge has seen the statement.
                 return found
             centre = self.rewritten.exact_point(found.evidence.centre)
-            return found if self._checker.at(centre).verdict().holds else None
+            return found if self._checker.at(centre).ruling().holds else None
         place = self._checker.at(self.rewritten.point(found.x))
         if not place.passes():
             return None

@@ -20,7 +20,7 @@ from polymoment.algebra.rationals import Rational, above, vector
 from polymoment.atoms.extraction import Atoms
 from polymoment.certify.points import CheckedPoint
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.statement.checking import Undefined
+from polymoment.judge.statement.evaluation import Undefined
 from polymoment.judge.statement.integrals import Atom, Integrals
 from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.unknowns import Measure
@@ -89,7 +89,7 @@ class Restored:
     @property
     def is_feasible(self) -> bool:
         """Whether the atoms pass, and the constraints between integrals hold to ``RESIDUAL``."""
-        return self.are_inside and self.integrals().verdict(self.model.posed.statement).holds
+        return self.are_inside and self.integrals().ruling(self.model.posed.statement).holds
 
     @property
     def objective(self) -> Rational:
@@ -99,14 +99,14 @@ class Restored:
     @property
     def violation_at_atoms(self) -> float:
         """The most by which an atom breaks a constraint of its set."""
-        verdicts = (atom.place.verdict() for atom in itertools.chain(*self._atoms))
-        return max((above(verdict.violation) for verdict in verdicts), default=0.0)
+        rulings = (atom.place.ruling() for atom in itertools.chain(*self._atoms))
+        return max((above(ruling.violation) for ruling in rulings), default=0.0)
 
     @property
     def violation(self) -> float:
         """The same, or the most by which a constraint between integrals is broken."""
         try:
-            between = self.integrals().verdict(self.model.posed.statement).violation
+            between = self.integrals().ruling(self.model.posed.statement).violation
         except Undefined as error:  # No float lies next to a proved atom inside a root's domain.
             between = error.distance
         return max(above(between), self.violation_at_atoms)
@@ -156,6 +156,6 @@ def _holds_exactly(model: Model, counts: Sequence[int], centre: Sequence[Rationa
             *lifted, weight = itertools.islice(numbers, len(mu.set.variables) + 1)
             atoms[part.source].append(Atom(checker.at(mu.rewritten.exact_point(lifted)), weight))
     scalars = list(numbers)
-    if not all(atom.place.verdict().holds for atom in itertools.chain(*atoms)):
+    if not all(atom.place.ruling().holds for atom in itertools.chain(*atoms)):
         return False
-    return Integrals(atoms, scalars, RESIDUAL).verdict(model.posed.statement).holds
+    return Integrals(atoms, scalars, RESIDUAL).ruling(model.posed.statement).holds

@@ -168,6 +168,3 @@ class Ledger(ABC):
         if last.order and last.status != SolverStatus.OPTIMAL:
             cause += f" (the solver's last status: {last.status})"
         return _Stop(cause, ["raise max_order"])
-
-
-from polymoment.search.strategy import pursue  # noqa: E402, F401  # ALIAS

@@ -127,10 +127,3 @@ def require_relaxation_suffices(statement: Statement, proof: st.Proof) -> None:
     """
     if isinstance(statement, OverMeasures) and statement.equations:
         require(proof.upper == INF, "finitely many tests of an equation prove no feasibility")
-
-
-from polymoment.judge.derivation.programs import over_parts  # noqa: E402, F401  # ALIAS
-
-covers = matches  # ALIAS
-minimization = stated_minimization  # ALIAS
-moments = stated_moments  # ALIAS

@@ -135,14 +135,14 @@ class Listing:
     """Adds (x - first) ... (x - last) = 0 for each integer x that has few values.
 
     It holds because x is whole and proved to lie between the two. Relaxations and critical points
-    know of integrality only in this form. ``steps`` are the inferences that put the set in a box.
+    know of integrality only in this form. Its ``inferences`` put the set in a box.
     """
 
-    steps: Sequence[st.Inference]
+    inferences: Sequence[st.Inference]
 
     def applied_to(self, lifting: Lifting) -> Lifting:
         """Check the inferences, and add an equality for each integer that they leave few values."""
-        box = enclosing_box(lifting.stated, self.steps)
+        box = enclosing_box(lifting.stated, self.inferences)
         equalities = list(lifting.region.equalities)
         for variable, first, last in unlisted_ranges(lifting, box):
             if has_few_values(first, last):

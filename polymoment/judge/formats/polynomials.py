@@ -4,8 +4,8 @@ Version 1 holds a proof about a polynomial problem. Version 2 adds the statement
 was derived from, and lets a set have integer variables. Version 3 adds the inference
 ``CopositiveIdentity``, and is written only for a proof that holds one.
 
-The layouts below define the format. A released layout never changes, so a record's class and its
-saved fields cannot be renamed; something new takes a new version.
+The layouts below define the format. A released layout never changes, so a file's names for
+a record and its fields must stay as they are; something new takes a new version.
 """
 
 from __future__ import annotations
@@ -126,7 +126,7 @@ _VERSION_1: Layout = {
     st.Multipliers: {
         "equalities": ListOf(NUMBER),
         "inequalities": ListOf(OneOf(st.Gram)),
-        "steps": ListOf(_INFERENCES),
+        "inferences": ListOf(_INFERENCES),
         "is_ray": FLAG,
     },
     st.Proof: {
@@ -134,7 +134,7 @@ _VERSION_1: Layout = {
         "lower": BOUND,
         "upper": BOUND,
         "positive": _INFERENCES,
-        "steps": _INFERENCES,
+        "inferences": _INFERENCES,
         "multipliers": OneOf(st.Multipliers, otherwise=NOTHING),
         "point": OneOf(st.Point, otherwise=NOTHING),
         "atoms": ListOf(SMALL),
@@ -192,7 +192,7 @@ _VERSION_2: Layout = {
         "sign": INTEGER,
     },
     presolve.Hull: {"union": INDEX, "branches": ListOf(_INFERENCES), "variables": ListOf(INDEX)},
-    presolve.Listing: {"steps": _INFERENCES},
+    presolve.Listing: {"inferences": _INFERENCES},
     presolve.Gaps: {"ranges": ListOf(Row(INDEX, INTEGER, INTEGER, into=presolve.WholeRange))},
     presolve.Echelon: {},
     Derivation: {
@@ -213,8 +213,8 @@ _VERSION_3: Layout = {
         "facts": ListOf(FACTS),
         "matrix": CopositiveOn("facts"),
     },
-    st.Multipliers: {**_VERSION_2[st.Multipliers], "steps": ListOf(_ALL_INFERENCES)},
-    st.Proof: {**_VERSION_2[st.Proof], "positive": _ALL_INFERENCES, "steps": _ALL_INFERENCES},
+    st.Multipliers: {**_VERSION_2[st.Multipliers], "inferences": ListOf(_ALL_INFERENCES)},
+    st.Proof: {**_VERSION_2[st.Proof], "positive": _ALL_INFERENCES, "inferences": _ALL_INFERENCES},
 }
 
 LAYOUTS = {1: _VERSION_1, 2: _VERSION_2, 3: _VERSION_3}
@@ -245,9 +245,9 @@ def _earliest_version(proof: st.Proof, derivation: Derivation | None) -> int:
     """Only a proof that was read from a file of version 1 lacks a derivation, and it stays that."""
     if derivation is None:
         return 1
-    inferences = [*proof.positive, *proof.steps]
+    inferences = [*proof.positive, *proof.inferences]
     if proof.multipliers is not None:
-        for of_measure in proof.multipliers.steps:
+        for of_measure in proof.multipliers.inferences:
             inferences += of_measure
     uses_copositivity = any(isinstance(each, st.CopositiveIdentity) for each in inferences)
     return 3 if uses_copositivity else 2

@@ -94,8 +94,10 @@ def plain(value: object, layout: Layout) -> Any:
             return plain_witness(value)
         case int() | str() | None:
             return value
-    fields = {name: plain(getattr(value, name), layout) for name in layout[type(value)]}
-    return {"kind": _kind_of(type(value))} | fields
+    fields = {"kind": _kind_of(type(value))}
+    for name in layout[type(value)]:
+        fields[_key_of(name)] = plain(getattr(value, name), layout)
+    return fields
 
 
 def _is_zero_polynomial(value: object) -> bool:
@@ -105,6 +107,11 @@ def _is_zero_polynomial(value: object) -> bool:
 def _kind_of(record: type) -> str:
     """Return the name by which a file knows a class of records."""
     return record.__name__.lower()
+
+
+def _key_of(field: str) -> str:
+    """Return the name by which a file knows a field. Files call inferences "steps"."""
+    return "steps" if field == "inferences" else field
 
 
 # Shapes that are made of others
@@ -174,7 +181,8 @@ def read_fields(fields: Mapping[str, object], record: type[Kind], layout: Layout
     """Read one record from an object, which may hold other fields too."""
     found: dict[str, Any] = {}
     for name, shape in layout[record].items():
-        found[name] = shape.read(fields.get(name, MISSING), Place(layout, f'"{name}"', found))
+        key = _key_of(name)
+        found[name] = shape.read(fields.get(key, MISSING), Place(layout, f'"{key}"', found))
     return record(**found)
 
 

@@ -59,7 +59,7 @@ def plain_witness(witness: Copositive) -> dict[str, object]:
 def _plain_part(part: AnyPart) -> dict[str, object]:
     rows = list(part.rows)
     if isinstance(part, Tree):
-        nodes = list(map(_plain_node, part.steps))
+        nodes = list(map(_plain_node, part.nodes))
         return {"rows": rows, "eliminated": list(part.eliminated), "steps": nodes}
     if isinstance(part, Enumeration):
         return {"rows": rows, "level": None, "squares": [], "sphere": []}

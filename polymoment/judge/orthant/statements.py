@@ -126,12 +126,12 @@ class Tree:
     ----------
     eliminated
         Rows, numbered within the block, of which the Schur complement is taken first.
-    steps
+    nodes
         The nodes, depth first. Their rows are numbered within that complement.
     """
 
     rows: Sequence[int]
-    steps: Sequence[Node]
+    nodes: Sequence[Node]
     eliminated: Sequence[int] = ()
 
 
@@ -176,6 +176,3 @@ class MatrixProof:
     bounds: Sequence[Bound] = ()
     direction: Table = ()
     kernels: Table = ()
-
-
-Word = Monomial  # ALIAS

@@ -74,7 +74,7 @@ def check_tree(block: Table, tree: Tree) -> None:
     }
     all_rows = as_bits(range(len(Y)))
     open_cases: list[Case] = [((), all_rows)]
-    for branches, rule, data in tree.steps:
+    for branches, rule, data in tree.nodes:
         work.node(len(Y))
         require(open_cases, "a tree has a step too many")
         inside, free = open_cases.pop()

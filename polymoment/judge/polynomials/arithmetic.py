@@ -161,19 +161,3 @@ def determinant(g: Matrix) -> Poly:
         return Rational((-1) ** j), times(first[j], determinant(without_column))
 
     return combine(term(j) for j, entry in enumerate(first) if entry)
-
-
-from typing import Any  # noqa: E402  # ALIAS
-
-from polymoment.judge.polynomials.ranges import (  # noqa: E402, F401  # ALIAS
-    Interval,
-    greatest,
-    is_semidefinite,
-    least,
-    least_by_cosines,
-    span,
-    whole_part,
-)
-
-Word = Monomial  # ALIAS
-Number = Any  # ALIAS

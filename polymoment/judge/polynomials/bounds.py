@@ -1,7 +1,7 @@
 """Lower bounds: a proof narrows and splits a set into cases, and ends each of them.
 
 A proof is a list of inferences. The verifier keeps a stack of open cases, at first the whole set.
-Each inference takes the top case and gives an :class:`Outcome`: some new cases, and a bound. Every
+Each inference takes the top case and gives an :class:`Effect`: some new cases, and a bound. Every
 kind of inference keeps one promise.
 
     At each point of the old case, either p / q is at least the bound,
@@ -37,7 +37,7 @@ from polymoment.judge.polynomials.statements import UNIT, Poly
 from polymoment.judge.rules import require
 
 
-class Outcome(NamedTuple):
+class Effect(NamedTuple):
     """The cases that an inference leaves open, and a bound at all other points of the old case."""
 
     bound: Extended
@@ -71,28 +71,28 @@ def enclosing_box(K: st.Set, inferences: Iterable[st.Inference]) -> list[Interva
     return list(case.box)
 
 
-def apply(case: Case, inference: st.Inference) -> Outcome:
+def apply(case: Case, inference: st.Inference) -> Effect:
     """Check one inference on a case, and return what it leaves."""
     match inference:
         case st.Identity() | st.CopositiveIdentity():
-            return Outcome(identity_bound(case, inference), [])
+            return Effect(identity_bound(case, inference), [])
         case st.Critical():
             _check_empty(case, inference)
-            return Outcome(INF, [])
+            return Effect(INF, [])
         case st.Narrow():
-            return Outcome(INF, [_narrowed(case, inference)])
+            return Effect(INF, [_narrowed(case, inference)])
         case st.Tighten():
-            return Outcome(INF, [_tightened(case, inference)])
+            return Effect(INF, [_tightened(case, inference)])
         case st.Roots():
-            return Outcome(INF, [_at_roots(case, inference)])
+            return Effect(INF, [_at_roots(case, inference)])
         case st.Cut():
-            return Outcome(inference.level, [_below_level(case, inference.level)])
+            return Effect(inference.level, [_below_level(case, inference.level)])
         case st.Lift():
-            return Outcome(INF, [_with_products(case, inference.pairs)])
+            return Effect(INF, [_with_products(case, inference.pairs)])
         case st.Split():
-            return Outcome(INF, _halves(case, inference))
+            return Effect(INF, _halves(case, inference))
         case st.Vanish():
-            return Outcome(INF, _vanishing_factors(case, inference))
+            return Effect(INF, _vanishing_factors(case, inference))
     raise TypeError(f"{inference!r:.40} is no inference")
 
 
@@ -238,10 +238,3 @@ def _afford_cases(count: int, like: Case) -> None:
     references = len(like.box) + len(like.facts)
     size = limits.REFERENCE_BYTES * references + limits.TERM_BYTES * len(like.values)
     limits.afford(count * size)
-
-
-from polymoment.judge.polynomials.cases import facts_of  # noqa: E402, F401  # ALIAS
-from polymoment.judge.polynomials.identities import (  # noqa: E402, F401  # ALIAS
-    at_corner,
-    remainder,
-)

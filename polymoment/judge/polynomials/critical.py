@@ -198,6 +198,3 @@ def _has_only_whole_roots(f: fmpz_poly) -> bool:
     nearby_integers = {high.floor() for _, high in RealRoots(f).narrowed(bits)}
     roots = [k for k in nearby_integers if f(k) == 0]
     return len(roots) == f.degree()
-
-
-from polymoment.judge.polynomials.zeros import MAX_ZEROS  # noqa: E402, F401  # ALIAS

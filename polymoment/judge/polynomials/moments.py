@@ -44,10 +44,10 @@ def moment_bound(problem: st.Moments, multipliers: st.Multipliers) -> Extended:
     """
     rest = lagrangian(problem, multipliers)
     measures = len(problem.sets)
-    require(len(multipliers.steps) == measures, "a measure has no steps")
+    require(len(multipliers.inferences) == measures, "a measure has no steps")
     require(not any(p for owner, p in rest.items() if owner >= measures), "a scalar is left")
     bound = least(rest.get(CONSTANT, {}), ())
-    for owner, (K, inferences) in enumerate(zip(problem.sets, multipliers.steps)):
+    for owner, (K, inferences) in enumerate(zip(problem.sets, multipliers.inferences)):
         low = lowest(Case.of(K, rest.get(owner, {})), inferences)
         mass = masses(problem, owner)
         if low < 0:

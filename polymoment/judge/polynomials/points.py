@@ -50,15 +50,3 @@ def highest(problem: st.Minimization, point: st.Point) -> Rational:
     least_q, greatest_q = enclosure(substitute(problem.denominator, to_cube), cube)
     require(least_q > 0, "the denominator is not positive at the point")
     return max(greatest_p / least_q, greatest_p / greatest_q)  # Which one depends on p's sign.
-
-
-from polymoment.judge.polynomials.curves import falls  # noqa: E402, F401  # ALIAS
-from polymoment.judge.polynomials.moments import with_atoms  # noqa: E402, F401  # ALIAS
-from polymoment.judge.polynomials.violations import (  # noqa: E402, F401  # ALIAS
-    ROUNDING,
-    Atoms,
-    Value,
-    evaluate,
-    integrate,
-    violation,
-)

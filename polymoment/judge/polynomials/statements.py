@@ -298,7 +298,7 @@ class Multipliers:
     equalities, inequalities
         A multiplier for each constraint. The objective, less these multiples of the constraints,
         leaves a constant and a polynomial for each measure.
-    steps
+    inferences
         For each measure, the inferences that bound its polynomial from below.
     is_ray
         Whether zero takes the objective's place. A positive bound then shows that there is no
@@ -307,7 +307,7 @@ class Multipliers:
 
     equalities: list[Rational]
     inequalities: list[Gram]
-    steps: list[list[Inference]]
+    inferences: list[list[Inference]]
     is_ray: bool = False
 
 
@@ -351,7 +351,7 @@ class Proof:
     ----------
     positive
         Inferences that bound the denominator of a minimisation away from zero.
-    steps, multipliers
+    inferences, multipliers
         The evidence for ``lower``: of a minimisation, and of a moment problem.
     point, atoms
         The evidence for ``upper``. For a moment problem, ``atoms`` counts those of each measure,
@@ -364,7 +364,7 @@ class Proof:
     lower: Extended = -INF
     upper: Extended = INF
     positive: list[Inference] = field(default_factory=list)
-    steps: list[Inference] = field(default_factory=list)
+    inferences: list[Inference] = field(default_factory=list)
     multipliers: Multipliers | None = None
     point: Point | None = None
     atoms: list[int] = field(default_factory=list)

@@ -49,8 +49,8 @@ def lower_bound(proof: st.Proof) -> Extended:
     problem = proof.problem
     if isinstance(problem, st.Moments) and proof.multipliers:
         return moment_bound(problem, proof.multipliers)
-    if isinstance(problem, st.Minimization) and proof.steps:
-        return lowest(root(problem, proof.positive), proof.steps)
+    if isinstance(problem, st.Minimization) and proof.inferences:
+        return lowest(root(problem, proof.positive), proof.inferences)
     return -INF
 
 
@@ -119,9 +119,3 @@ def _has_well_formed_forms(problem: st.Moments) -> bool:
 def _keep_to(n: int, polynomials: Iterable[Poly]) -> bool:
     """Tell whether some polynomials have only the first n variables."""
     return all(max(monomial) < n for p in polynomials for monomial in p if monomial)
-
-
-from polymoment.judge.polynomials.moments import (  # noqa: E402, F401  # ALIAS
-    lagrangian,
-    masses,
-)

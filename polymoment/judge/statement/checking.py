@@ -12,10 +12,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from polymoment.algebra.arrays import Floats
+from polymoment.algebra.coefficients import Constant
 from polymoment.algebra.inequalities import scalar
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import ONE, ZERO, Extended, Rational, rational
-from polymoment.algebra.symbolic import Constant
 from polymoment.judge.polynomials.violations import ROUNDING, Value, Violation, violation
 from polymoment.judge.statement.domains import Condition, Domain, Relation, Union
 from polymoment.judge.statement.evaluation import (
@@ -27,7 +27,7 @@ from polymoment.judge.statement.evaluation import (
 )
 
 
-class Verdict(NamedTuple):
+class Ruling(NamedTuple):
     """Whether constraints hold up to rounding, and the most by which one of them is broken.
 
     The violation is infinite at a pole.
@@ -37,20 +37,20 @@ class Verdict(NamedTuple):
     violation: Extended
 
     @staticmethod
-    def of(found: Violation) -> Verdict:
-        """Return the verdict on constraints whose entries all have values."""
-        return Verdict(found.is_allowed, found.worst)
+    def of(found: Violation) -> Ruling:
+        """Return the ruling on constraints whose entries all have values."""
+        return Ruling(found.is_allowed, found.worst)
 
     @staticmethod
-    def of_all(verdicts: Sequence[Verdict]) -> Verdict:
-        """Join the verdicts on constraints that must all hold."""
-        worst = max((verdict.violation for verdict in verdicts), default=ZERO)
-        return Verdict(all(verdict.holds for verdict in verdicts), worst)
+    def of_all(rulings: Sequence[Ruling]) -> Ruling:
+        """Join the rulings on constraints that must all hold."""
+        worst = max((ruling.violation for ruling in rulings), default=ZERO)
+        return Ruling(all(ruling.holds for ruling in rulings), worst)
 
     @staticmethod
-    def of_any(verdicts: Iterable[Verdict]) -> Verdict:
-        """Choose among the verdicts on a union's branches: one that holds, and the least broken."""
-        return min(verdicts, key=lambda verdict: (not verdict.holds, verdict.violation))
+    def of_any(rulings: Iterable[Ruling]) -> Ruling:
+        """Choose among the rulings on a union's branches: one that holds, and the least broken."""
+        return min(rulings, key=lambda ruling: (not ruling.holds, ruling.violation))
 
 
 class Checker:
@@ -60,13 +60,13 @@ class Checker:
         self.domain = domain
         self._stated = StatedPolynomials()
 
-    def at(self, x: Floats | Sequence[float | Rational]) -> Place:
+    def at(self, x: Floats | Sequence[float | Rational]) -> DomainPoint:
         """Look at a point that a search has found, whose coordinates may have been rounded."""
         values = [v if isinstance(v, Rational) else rational(float(v)) for v in x]
         coordinates = [Computed(value, ROUNDING * abs(value)) for value in values]
         return self._place(RoundedPoint(coordinates, values, ROUNDING))
 
-    def near(self, x: Sequence[Constant], tol: float) -> Place:
+    def near(self, x: Sequence[Constant], tol: float) -> DomainPoint:
         """Look at a user's point, whose coordinates may be off by ``tol`` of themselves or of 1.
 
         A root's base may then be negative at the level of rounding, though not by all of ``tol``.
@@ -81,11 +81,11 @@ class Checker:
         lenience = ROUNDING / max(relative_error, ROUNDING)
         return self._place(RoundedPoint(coordinates, x, relative_error, lenience))
 
-    def _place(self, point: RoundedPoint) -> Place:
-        return Place(self.domain, Evaluator(self.domain, point, self._stated))
+    def _place(self, point: RoundedPoint) -> DomainPoint:
+        return DomainPoint(self.domain, Evaluator(self.domain, point, self._stated))
 
 
-class Place:
+class DomainPoint:
     """A domain at one point: whether the point is in it, and the values of functions there."""
 
     def __init__(self, domain: Domain, evaluator: Evaluator) -> None:
@@ -96,12 +96,12 @@ class Place:
         """Evaluate a polynomial in the letters. Raises ``Undefined`` if a term has no value."""
         return _as_value(self._evaluator.polynomial(p))
 
-    def verdict(self) -> Verdict:
+    def ruling(self) -> Ruling:
         """Tell whether the point is in the domain, up to rounding."""
-        verdicts = [self._integrality(i) for i in self._domain.whole]
-        verdicts.append(self._all_of(self._domain.conditions))
-        verdicts.append(self._definedness(self._domain.defined))
-        return Verdict.of_all(verdicts)
+        rulings = [self._integrality(i) for i in self._domain.whole]
+        rulings.append(self._all_of(self._domain.conditions))
+        rulings.append(self._definedness(self._domain.defined))
+        return Ruling.of_all(rulings)
 
     def passes(self) -> bool:
         """Tell whether the point can stand for one of the domain, with no proof that there is one.
@@ -109,43 +109,43 @@ class Place:
         If it breaks a constraint at all, the true point is another one within rounding. Then no
         term may be steep, since its value at that other point could be anything.
         """
-        verdict = self.verdict()
-        if verdict.violation > 0 and self._evaluator.has_steep_term:
+        ruling = self.ruling()
+        if ruling.violation > 0 and self._evaluator.has_steep_term:
             return False
-        return verdict.holds
+        return ruling.holds
 
-    def _integrality(self, variable: int) -> Verdict:
+    def _integrality(self, variable: int) -> Ruling:
         value = self._evaluator.letter(variable).value
         distance = min(value - value.floor(), value.ceil() - value)
-        return Verdict(distance == 0, distance)
+        return Ruling(distance == 0, distance)
 
-    def _definedness(self, letters: Sequence[int]) -> Verdict:
+    def _definedness(self, letters: Sequence[int]) -> Ruling:
         try:
             for letter in letters:
                 self._evaluator.letter(letter)
         except Undefined as undefined:
-            return Verdict(False, undefined.distance)
-        return Verdict(True, ZERO)
+            return Ruling(False, undefined.distance)
+        return Ruling(True, ZERO)
 
-    def _all_of(self, conditions: Sequence[Condition]) -> Verdict:
-        return Verdict.of_all([self._condition(condition) for condition in conditions])
+    def _all_of(self, conditions: Sequence[Condition]) -> Ruling:
+        return Ruling.of_all([self._condition(condition) for condition in conditions])
 
-    def _condition(self, condition: Condition) -> Verdict:
+    def _condition(self, condition: Condition) -> Ruling:
         if isinstance(condition, Union):
-            return Verdict.of_any(map(self._all_of, condition.branches))
+            return Ruling.of_any(map(self._all_of, condition.branches))
         return self._relation(condition)
 
-    def _relation(self, relation: Relation) -> Verdict:
+    def _relation(self, relation: Relation) -> Ruling:
         definedness = self._definedness(relation.defined)
         if not definedness.holds:
             return definedness
         try:
             matrix = [list(map(self._evaluator.with_sure_sign, row)) for row in relation.matrix]
         except Undefined as undefined:
-            return Verdict(False, undefined.distance)
+            return Ruling(False, undefined.distance)
         if relation.is_equality:
-            return Verdict.of(violation([scalar(matrix)], [], _as_value))
-        return Verdict.of(violation([], [_less_errors(matrix)], _as_value))
+            return Ruling.of(violation([scalar(matrix)], [], _as_value))
+        return Ruling.of(violation([], [_less_errors(matrix)], _as_value))
 
 
 def _as_value(computed: Computed) -> Value:

@@ -20,11 +20,11 @@ from typing import NamedTuple
 import sympy
 from flint import arb
 
+from polymoment.algebra.coefficients import Constant
 from polymoment.algebra.constants import approximate
 from polymoment.algebra.monomials import Monomial, is_exact
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import INF, ZERO, Extended, Rational, rational
-from polymoment.algebra.symbolic import Constant
 from polymoment.balls import precision
 from polymoment.clock import check_time, interruptible
 from polymoment.judge.polynomials.statements import Poly

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from polymoment.algebra.maps import CONSTANT, Form
 from polymoment.algebra.rationals import ONE, ZERO, Rational
 from polymoment.judge.polynomials.violations import Value, violation
-from polymoment.judge.statement.checking import Checker, Place, Verdict
+from polymoment.judge.statement.checking import Checker, DomainPoint, Ruling
 from polymoment.judge.statement.domains import Domain
 from polymoment.judge.statement.problems import OverMeasures
 
@@ -20,7 +20,7 @@ from polymoment.judge.statement.problems import OverMeasures
 class Atom(NamedTuple):
     """A point of a measure, and its weight."""
 
-    place: Place
+    place: DomainPoint
     weight: Rational
 
 
@@ -51,6 +51,6 @@ class Integrals:
                 allowed += abs(atom.weight) * (self._tol * abs(found.value) + found.allowed)
         return Value(value, allowed)
 
-    def verdict(self, problem: OverMeasures) -> Verdict:
+    def ruling(self, problem: OverMeasures) -> Ruling:
         """Tell whether the equalities and inequalities between integrals hold."""
-        return Verdict.of(violation(problem.equalities, problem.inequalities, self.value))
+        return Ruling.of(violation(problem.equalities, problem.inequalities, self.value))

@@ -18,11 +18,12 @@ from functools import cached_property, partial
 import sympy
 
 from polymoment.algebra.allowance import afford
+from polymoment.algebra.coefficients import Constant
 from polymoment.algebra.maps import CONSTANT, Form, total
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.rationals import Rational
-from polymoment.algebra.symbolic import Constant, constant
+from polymoment.algebra.symbolic import constant
 
 
 class Distribution(StrEnum):

@@ -85,8 +85,6 @@ class Stater:
         equalities = [self.polynomial(h) for h in region.equalities]
         return st.Set(list(names), inequalities, equalities, list(integers))
 
-    poly = polynomial  # ALIAS
-
 
 def _symmetric(
     matrix: Sequence[Sequence[Given]], state: Callable[[Given], Stated]
@@ -94,7 +92,3 @@ def _symmetric(
     """State only the lower triangle, so that mirrored entries have the same unknowns."""
     lower = [list(map(state, row[: i + 1])) for i, row in enumerate(matrix)]
     return mirrored(lower)
-
-
-poly = for_judge  # ALIAS
-polynomial = from_judge  # ALIAS

@@ -148,6 +148,3 @@ def _start(target: Floats, cliques: list[list[int]], entries: Floats) -> sparse.
     ratios = target.diagonal().clip(0) / np.bincount(variables, entries * entries)
     scaled = entries * np.sqrt(ratios)[variables]
     return sparse.csr_array((scaled, variables, starts), shape=(len(cliques), len(target)))
-
-
-CliqueSearch = clique_search  # ALIAS

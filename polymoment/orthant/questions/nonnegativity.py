@@ -82,7 +82,7 @@ class FormSign(NamedTuple):
             x[list(term.rows)] = rationals.floats(term.vectors[0])
             return FormSign(Finding.of(proof), x, Counter())
         trees = [part for part in proof.witness.parts if isinstance(part, Tree)]
-        rules = (node.rule for tree in trees for node in tree.steps if node.rule != Rule.LATER)
+        rules = (node.rule for tree in trees for node in tree.nodes if node.rule != Rule.LATER)
         return FormSign(Finding.of(proof), None, Counter(map(str, rules)))
 
 

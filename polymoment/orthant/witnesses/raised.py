@@ -101,10 +101,10 @@ def _parted(form: Floats, room: Floats, price: Floats, budget: float, is_used: B
     return np.where(costs < too_dear, np.maximum(form, parted), form)
 
 
-def proved(form: Floats, units: Floats, rng: np.random.Generator) -> Witness | Floats | None:
+def proved(form: Floats, units: Floats, rng: np.random.Generator) -> Witness | None:
     """Prove a form copositive, as a witness for a matrix that was scaled by ``units``.
 
-    If it is not, return a unit vector at which it is negative; and None if its proof is too long.
+    The result is None if it is not copositive, or if its proof is too long.
     """
     rows = np.flatnonzero(form.any(axis=1))
     block = form[np.ix_(rows, rows)]
@@ -114,12 +114,8 @@ def proved(form: Floats, units: Floats, rng: np.random.Generator) -> Witness | F
     Y = rationals.table(block / np.outer(own_units, own_units))
     try:
         return proved_exactly(rows, scale, Y, rng)
-    except Violated as violation:
-        largest = max(violation.vector.values())
-        x = np.zeros(len(form))
-        for i, entry in violation.vector.items():
-            x[rows[i]] = entry / largest / own_units[i]
-        return x / np.linalg.norm(x)
+    except Violated:
+        return None
 
 
 def reconstructed(witness: Witness, scaled: Scaled, rng: np.random.Generator) -> Witness | None:

@@ -16,8 +16,8 @@ from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import linear
 from polymoment.judge.polynomials.critical import is_kept_whole
-from polymoment.judge.polynomials.finite import Box
 from polymoment.judge.polynomials.ranges import Interval, whole_part
+from polymoment.judge.polynomials.zeros import Box
 from polymoment.judge.rules import require
 from polymoment.model.presolving import proved_box
 from polymoment.search.finite.vanishing import all_real_points

@@ -15,10 +15,12 @@ from polymoment.algebra.inequalities import is_scalar, scalar, scalars
 from polymoment.algebra.rationals import INF, ONE, Rational
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, Poly, combine, determinant, linear, times
+from polymoment.judge.polynomials.arithmetic import combine, determinant, linear, times
 from polymoment.judge.polynomials.bounds import lowest
 from polymoment.judge.polynomials.cases import Case
-from polymoment.judge.polynomials.finite import NOT_FINITE, Box, real_points
+from polymoment.judge.polynomials.finite import NOT_FINITE, real_points
+from polymoment.judge.polynomials.statements import UNIT, Poly
+from polymoment.judge.polynomials.zeros import Box
 from polymoment.judge.statement.stating import for_judge, from_judge
 
 #: Each round passes to a singular locus, or makes an inequality tight; few sets need more.

@@ -13,7 +13,8 @@ import numpy as np
 
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.rationals import ZERO, rational, rounded_to_digits
-from polymoment.certify.narrowing import Chain, narrow
+from polymoment.certify.chain import Chain
+from polymoment.certify.narrowing import narrow
 from polymoment.judge.polynomials import statements as st
 from polymoment.search.minimize.state import Search
 from polymoment.search.strategy import Tried
@@ -37,7 +38,7 @@ def empty_box(search: Search) -> Tried:
     ledger = search.ledger
     if ledger.is_decided or not ledger.chain.case.is_empty:
         return Tried.NO
-    ledger.offer_steps(ledger.chain, [st.Identity(ZERO, {})])
+    ledger.offer_inferences(ledger.chain, [st.Identity(ZERO, {})])
     return Tried.YES
 
 

@@ -19,7 +19,7 @@ from polymoment import clock
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import Rational, simplest
 from polymoment.algebra.region import Region
-from polymoment.certify.narrowing import Chain
+from polymoment.certify.chain import Chain
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.verify import root
@@ -98,7 +98,7 @@ def _offer_emptiness(search: Search) -> None:
     # Distinct sevenths are short numbers, and unlikely to lie on an axis of symmetry.
     numerators = 1 + ledger.rng.permutation(n + 5)[:n]
     centre = [Rational(numerator, 7) for numerator in numerators.tolist()]
-    ledger.offer_steps(chain, [st.Critical(facts, centre)])
+    ledger.offer_inferences(chain, [st.Critical(facts, centre)])
 
 
 def critical_count(region: Region, p: Polynomial, q: Polynomial) -> float:

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from polymoment import clock
-from polymoment.local.descent import DENSE_VARIABLES
 from polymoment.local.incumbents import SAMPLES
+from polymoment.local.saddle import DENSE_VARIABLES
 from polymoment.search.minimize.state import Search
 from polymoment.search.strategy import Tried
 

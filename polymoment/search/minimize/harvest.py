@@ -14,8 +14,8 @@ import numpy as np
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
 from polymoment.atoms.gluing import glued_points, sampled_points
-from polymoment.local.descent import DENSE_VARIABLES
 from polymoment.local.incumbents import NEAR, SAMPLES, TIE
+from polymoment.local.saddle import DENSE_VARIABLES
 from polymoment.relaxations.solved import Solved
 from polymoment.search.minimize.state import Search
 

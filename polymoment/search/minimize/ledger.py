@@ -17,13 +17,13 @@ import numpy as np
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import INF, Extended, above, below, extended, nearest
-from polymoment.certify.narrowing import Chain
+from polymoment.certify.chain import Chain
 from polymoment.certify.points import CheckedPoint, checked_point, violated
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, Poly
 from polymoment.judge.polynomials.critical import Candidate, critical_points
 from polymoment.judge.polynomials.curves import falls
+from polymoment.judge.polynomials.statements import UNIT, Poly
 from polymoment.judge.polynomials.verify import root
 from polymoment.judge.rules import require
 from polymoment.local.incumbents import Valued
@@ -159,7 +159,7 @@ class Minimum(Ledger):
 
     # What a strategy can offer. The base class adds ``offer_relaxation``.
 
-    def offer_steps(self, chain: Chain, steps: Sequence[st.Inference]) -> float:
+    def offer_inferences(self, chain: Chain, steps: Sequence[st.Inference]) -> float:
         """Submit the inferences that end a chain, and return the bound that they prove.
 
         That is minus infinity if the judge refuses them. The chain itself is not changed.
@@ -240,7 +240,7 @@ class PointClaim:
 
     def proof(self, multipliers: st.Multipliers) -> st.Proof:
         """Return the proof that ends with the dual's identity. May raise ``Invalid``."""
-        [[identity]] = multipliers.steps
+        [[identity]] = multipliers.inferences
         [level] = multipliers.equalities
         assert isinstance(identity, st.Identity)
         # A ray leaves the objective out, and so shows that the set is empty.
@@ -258,4 +258,4 @@ def ended(blank: st.Proof, chain: Chain, inferences: Sequence[st.Inference]) -> 
         chain = chain.copy()
     are_accepted = all(chain.add(inference) for inference in inferences)
     require(are_accepted and not chain.open, "the steps do not end the proof")
-    return replace(blank, lower=chain.ceiling, steps=chain.steps)
+    return replace(blank, lower=chain.ceiling, inferences=chain.inferences)

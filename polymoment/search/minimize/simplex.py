@@ -29,8 +29,9 @@ from polymoment.algebra.sides import BoxSide, Side
 from polymoment.errors import TooLargeError
 from polymoment.judge.orthant.statements import Copositive
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, Poly, combine, linear, substitute
+from polymoment.judge.polynomials.arithmetic import combine, linear, substitute
 from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.statements import UNIT, Poly
 from polymoment.orthant.copositive.form import Violated
 from polymoment.orthant.copositive.tree import prove
 from polymoment.orthant.questions.nonnegativity import at_unit_diagonal
@@ -105,7 +106,7 @@ def _descend_and_prove(search: Search, simplex: Simplex) -> None:
             if ledger.best >= best:  # The point breaks a bound that the simplex leaves out.
                 return
         else:
-            ledger.offer_steps(ledger.chain, [inference])
+            ledger.offer_inferences(ledger.chain, [inference])
             return
 
 

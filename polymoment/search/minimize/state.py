@@ -11,8 +11,8 @@ from polymoment.algebra.region import Region
 from polymoment.assembly.options import Options, Sparsity
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st
-from polymoment.local.descent import DENSE_VARIABLES
 from polymoment.local.incumbents import SAMPLES, Incumbents
+from polymoment.local.saddle import DENSE_VARIABLES
 from polymoment.rewriting.objective import Objective
 from polymoment.search.minimize.ledger import Minimum
 from polymoment.settings import Settings

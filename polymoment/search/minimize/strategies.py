@@ -6,7 +6,7 @@ returns ``Tried.NO`` if it has nothing to do, so a table can be read from top to
 Adding a strategy
 -----------------
 Write a function of a :class:`Search` that offers evidence to its ledger, by ``offer_point``,
-``offer_steps`` or ``offer_curve``. It cannot make an answer wrong, since the judge checks each
+``offer_inferences`` or ``offer_curve``. It cannot make an answer wrong, since the judge checks each
 offer. This one tries the corners of the box:
 
 >>> import itertools

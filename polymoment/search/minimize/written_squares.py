@@ -10,7 +10,7 @@ from __future__ import annotations
 import sympy
 
 from polymoment.algebra.rationals import ZERO, nearest
-from polymoment.certify.narrowing import Chain
+from polymoment.certify.chain import Chain
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.identities import remainder
@@ -32,7 +32,7 @@ def written_squares(search: Search) -> Tried:
         return Tried.NO
     case = Case.of(ledger.problem.set, ledger.problem.numerator)
     constant = remainder(case, st.Identity(ZERO, squares=squares)).get((), ZERO)
-    bound = ledger.offer_steps(Chain(case), [st.Identity(constant, squares=squares)])
+    bound = ledger.offer_inferences(Chain(case), [st.Identity(constant, squares=squares)])
     if not ledger.steps:  # The identity is a term-sparse one, so the log shows it as that.
         step = Step(
             order=search.options.order,

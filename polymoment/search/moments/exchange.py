@@ -36,11 +36,11 @@ from polymoment.algebra.rationals import (
 from polymoment.atoms.extraction import Atoms
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT
 from polymoment.judge.polynomials.cases import Case, facts_of
 from polymoment.judge.polynomials.critical import Candidate, critical_points
 from polymoment.judge.polynomials.moments import lagrangian, masses
 from polymoment.judge.polynomials.ranges import least
+from polymoment.judge.polynomials.statements import UNIT
 from polymoment.judge.polynomials.violations import evaluate
 from polymoment.judge.rules import require
 from polymoment.search.finite.enumeration import enumerated, needs_bisection
@@ -225,7 +225,7 @@ def _proved(
             values[k] += level / problem.equalities[k][owner][()]
             level = ZERO
         proofs.append([st.Cut(level), *found[owner].ending])
-    return replace(multipliers, equalities=values, steps=proofs)
+    return replace(multipliers, equalities=values, inferences=proofs)
 
 
 def _mass_equality(problem: st.Moments, owner: int) -> int | None:

@@ -82,7 +82,7 @@ class Existence(GivenMoments):
 
     def offer_multipliers(self, multipliers: st.Multipliers) -> None:
         """Submit a separator, if it is nonnegative and refutes all the data within the margins."""
-        [[first, *_]] = multipliers.steps
+        [[first, *_]] = multipliers.inferences
         is_nonnegative = isinstance(first, st.Cut) and first.level >= 0
         coefficients = [-multiplier for multiplier in multipliers.equalities]
         if multipliers.is_ray and is_nonnegative and refutes(coefficients, self.data):
@@ -102,7 +102,7 @@ class Existence(GivenMoments):
         if not refutes(coefficients, self.data):
             return
         [chain] = self.claim.chains
-        [inferences] = multipliers.steps
+        [inferences] = multipliers.inferences
         separator = lagrangian(self.data.problem, multipliers).get(MEASURE, {})
         if lowest(replace(chain.case, p=separator), inferences) >= 0:
             super().offer_multipliers(multipliers)

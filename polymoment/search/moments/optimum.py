@@ -211,6 +211,3 @@ def _objective_size(solved: Solved) -> float:
     built = solved.built
     parts = built.program.objective.items()
     return largest * sum(built.basis(owner).norm(p) for owner, p in parts if owner != CONSTANT)
-
-
-from polymoment.search.moments.strategies import GENERALISED as STRATEGIES  # noqa: E402, F401  # ALIAS

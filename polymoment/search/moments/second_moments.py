@@ -24,7 +24,7 @@ from polymoment.algebra.sides import BoxSide, Side
 from polymoment.atoms.extraction import Atoms
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Poly
+from polymoment.judge.polynomials.statements import Poly
 from polymoment.orthant import graphs
 from polymoment.orthant.factors.columns import nonzero
 from polymoment.orthant.ledger import Goal, MatrixLedger, Verdict

@@ -59,7 +59,7 @@ class _Separation:
     def _separator(self, multipliers: st.Multipliers) -> list[Rational]:
         """Return the coefficients of the separator that a dual proves. May raise ``Invalid``."""
         coefficients = self._coefficients(lagrangian(self.relaxed, multipliers))
-        [inferences] = multipliers.steps
+        [inferences] = multipliers.inferences
         [chain] = self.claim.chains
         integrands = [form.get(MEASURE, {}) for form in self.data.problem.equalities]
         separator = combine(zip(coefficients, integrands))
@@ -109,7 +109,7 @@ class Refutation(_Separation):
         coefficients = self._separator(multipliers)
         require(refutes(coefficients, self.data), "data within the tolerance may have a measure")
         negated = [-w for w in coefficients]  # The judge subtracts the multiples of the equations.
-        return self.claim.proof(st.Multipliers(negated, [], multipliers.steps, is_ray=True))
+        return self.claim.proof(st.Multipliers(negated, [], multipliers.inferences, is_ray=True))
 
     def constant(self, bound: Extended) -> Extended:
         """Return the relaxation's value that a bound stands for. Only a refutation counts."""
@@ -151,7 +151,7 @@ class DistanceBound(_Separation):
             *(st.Gram([HALF], [[r, -ONE]]) for r in others),
             st.Gram([HALF], [[ONE]]),
         ]
-        [inferences] = multipliers.steps
+        [inferences] = multipliers.inferences
         scaled: list[st.Inference] = [_scaled_identity(each, scale) for each in inferences]
         return self.claim.proof(st.Multipliers([], grams, [scaled]))
 

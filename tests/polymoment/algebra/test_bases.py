@@ -10,7 +10,7 @@ from polymoment.algebra.bases import Basis, SeriesMap, series_of
 from polymoment.algebra.families import chebyshev, orthonormal
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import INF, rational
-from polymoment.judge.polynomials.arithmetic import least_by_cosines
+from polymoment.judge.polynomials.ranges import least_by_cosines
 from polymoment.model.reader import Reader
 
 x, y = sympy.symbols("x y")

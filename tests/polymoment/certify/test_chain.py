@@ -16,7 +16,7 @@ def test_a_false_bound_is_passed_over_for_a_true_one():
     true = st.Narrow(0, Side.UPPER, ONE, 0)
     assert not chain.add(false)
     assert chain.add(false, true)
-    assert chain.steps == [true]
+    assert chain.inferences == [true]
     assert not chain.is_bounded
 
 
@@ -26,4 +26,4 @@ def test_a_copy_goes_its_own_way():
     assert other.add(st.Split(0, ZERO))
     assert len(other.open) == 2
     assert len(chain.open) == 1
-    assert chain.steps == []
+    assert chain.inferences == []

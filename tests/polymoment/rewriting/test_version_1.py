@@ -88,7 +88,7 @@ def in_digits(K, first, count):
     problem, places = continuous(x, K), range(2, 2 + count)
     digits = {(i,): fmpq(-(2**k)) for k, i in enumerate(places)}
     binary = [{(i, i): fmpq(1), (i,): fmpq(-1)} for i in places]
-    equalities = [Stater().poly(poly(x - first)) | digits, *binary]
+    equalities = [Stater().polynomial(poly(x - first)) | digits, *binary]
     lifted = replace(problem.set, variables=["x", "y", *"z" * count], equalities=equalities)
     return Proof(replace(problem, set=lifted))
 

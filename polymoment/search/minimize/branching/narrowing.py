@@ -13,8 +13,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from polymoment.algebra.box import Propagator
 from polymoment.algebra.monomials import Monomial, is_exact
+from polymoment.algebra.propagation import Propagator
 from polymoment.algebra.rationals import nearest
 from polymoment.algebra.sides import Side
 from polymoment.certify.narrowing import usable_facts

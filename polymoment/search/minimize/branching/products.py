@@ -11,11 +11,11 @@ from itertools import combinations
 
 from polymoment.algebra.inequalities import scalars
 from polymoment.algebra.monomials import Monomial, is_exact
-from polymoment.certify.narrowing import Chain
+from polymoment.certify.chain import Chain
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import Poly
 from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.statements import Poly
 
 #: Two variables that are multiplied, the lower number first.
 Pair = tuple[int, int]

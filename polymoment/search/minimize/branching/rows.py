@@ -25,8 +25,8 @@ from polymoment.algebra.inequalities import scalars
 from polymoment.algebra.monomials import is_exact
 from polymoment.algebra.sides import BoxSide, Side
 from polymoment.clock import check_time
-from polymoment.judge.polynomials.arithmetic import Poly
 from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.statements import Poly
 from polymoment.search.minimize.branching.products import Pair
 
 #: Tangents touch t^2 at these places of the unit interval; between them they err by 1/1024.

@@ -15,7 +15,7 @@ from polymoment import clock
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import rational
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT
+from polymoment.judge.polynomials.statements import UNIT
 from polymoment.local.incumbents import Incumbents
 from polymoment.outward import between
 from polymoment.reporting import Step, logger, sense_of
@@ -185,7 +185,7 @@ class Branching:
             if math.isfinite(tree.level):
                 chain.add(st.Cut(rational(tree.level)))
             Transcript(self._rows, chain, self._bound_to_prove()).write(tree.root)
-            bound = self.ledger.offer_steps(chain, [])
+            bound = self.ledger.offer_inferences(chain, [])
         finally:  # The log shows the tree even if the judge runs out of time.
             self._record(bound, self._seconds + stopwatch.seconds)
 

@@ -19,13 +19,14 @@ from polymoment.algebra.elimination import eliminate
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.rationals import INF, ONE, ZERO, Infinity, Rational, extended, rational
 from polymoment.algebra.sides import BoxSide, Side
-from polymoment.certify.narrowing import Chain
+from polymoment.certify.chain import Chain
 from polymoment.errors import Invalid
 from polymoment.judge.polynomials import statements as st
-from polymoment.judge.polynomials.arithmetic import UNIT, Poly, linear
+from polymoment.judge.polynomials.arithmetic import linear
 from polymoment.judge.polynomials.cases import Case
 from polymoment.judge.polynomials.identities import at_corner, remainder
 from polymoment.judge.polynomials.ranges import Interval, span
+from polymoment.judge.polynomials.statements import UNIT, Poly
 from polymoment.search.minimize.branching.nodes import Move, Node, ProductSplit, ValueSplit
 from polymoment.search.minimize.branching.rows import Constraint, Factor, Offset, Rows, Tangent
 from polymoment.search.minimize.branching.simplex import Dual

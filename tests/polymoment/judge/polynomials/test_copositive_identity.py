@@ -152,9 +152,9 @@ def test_the_saved_sample_proves_horns_form_nonnegative():
 
 def test_version_3_is_written_just_where_the_inference_stands():
     proof, derivation, _ = loads(SAMPLE.read_text())
-    without = replace(proof, steps=[])
-    for_denominator = replace(without, positive=proof.steps)
-    for_measure = replace(without, multipliers=st.Multipliers([], [], [[], proof.steps]))
+    without = replace(proof, inferences=[])
+    for_denominator = replace(without, positive=proof.inferences)
+    for_measure = replace(without, multipliers=st.Multipliers([], [], [[], proof.inferences]))
     for version, written in [(2, without), (3, for_denominator), (3, for_measure)]:
         text = dumps(written, derivation)
         assert json.loads(text)["version"] == version

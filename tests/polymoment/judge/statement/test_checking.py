@@ -76,7 +76,7 @@ def test_an_integer_is_whole_and_has_no_rounding_error():
 
 def test_the_violation_is_that_of_the_best_branch():
     at, _ = place([Or(x <= -1, Abs(x - 3) <= 2), y >= 0], [0.5, -0.25], variables=[x, y])
-    holds, violation = at.verdict()
+    holds, violation = at.ruling()
     assert not holds and Rational(str(violation)) == Rational(1, 2)
 
 

@@ -52,9 +52,8 @@ def test_a_form_is_raised_within_its_budget():
     assert isinstance(raised.proved(form, ONES, RNG), Witness)
 
 
-def test_a_form_that_is_not_copositive_gives_a_vector():
-    x = raised.proved(HORN - 1e-4, ONES, RNG)
-    assert x.min() >= 0 and x @ (HORN - 1e-4) @ x < 0
+def test_a_form_that_is_not_copositive_is_no_witness():
+    assert raised.proved(HORN - 1e-4, ONES, RNG) is None
 
 
 def test_small_fractions_are_recovered():

@@ -19,7 +19,7 @@ def form(Q, y):
 
 
 def is_by_copositivity(result):
-    return isinstance(result.certificate._proof.steps[-1], CopositiveIdentity)
+    return isinstance(result.certificate._proof.inferences[-1], CopositiveIdentity)
 
 
 def test_the_icosahedron():
