@@ -27,6 +27,9 @@ Entry = TypeVar("Entry")
 #: An error is at rounding level if moving each coordinate by this share of itself explains it. That
 #: is 64 units in the last place, for the operations of the Newton step that found the point.
 ROUNDING = Rational(1, 2**46)
+#: Rounding excuses at most this share of a constraint's smallest term, so that every term counts
+#: to the six digits with which a gap is closed.
+SHARE_OF_A_TERM = Rational(1, 2**20)
 
 
 class Value(NamedTuple):
@@ -48,9 +51,14 @@ def evaluate(p: Poly, x: Sequence[Rational]) -> Value:
 
     To first order, a relative error r in x_i moves p by r x_i dp/dx_i. The terms of that cancel
     just as those of p do, so it is far less than r times the size of p's terms.
+
+    Far enough from the origin, even that exceeds whole terms of p, and would let x = y = -1e15
+    pass for x + x^2 - y^2 >= 1. So it is limited by the smallest term. A term whose monomial is
+    below 1 counts with its coefficient, since a coordinate near zero is no reason for more digits.
     """
     value = ZERO
     inexact = ZERO
+    sizes = []
     sensitivities: dict[int, Rational] = defaultdict(Rational)
     for monomial, c in in_time(p.items()):
         powers = {i: monomial.count(i) for i in set(monomial) if i >= 0}
@@ -61,9 +69,12 @@ def evaluate(p: Poly, x: Sequence[Rational]) -> Value:
             inexact += abs(term)
             continue
         value += term
+        sizes.append(max(abs(term), abs(c)))
         for i, power in powers.items():
             sensitivities[i] += power * term
-    return Value(value, inexact + ROUNDING * sum(map(abs, sensitivities.values()), ZERO))
+    first_order = ROUNDING * sum(map(abs, sensitivities.values()), ZERO)
+    limit = SHARE_OF_A_TERM * min(sizes, default=ZERO)
+    return Value(value, inexact + min(first_order, limit))
 
 
 def integrate(form: Form, atoms: Mapping[int, Atoms], tol: Rational) -> Value:

@@ -42,3 +42,15 @@ def test_an_integral_allows_a_share_of_each_term():
 def test_a_violation_is_measured_and_judged(case):
     equalities, inequalities, *expected = case
     assert violation(equalities, inequalities, numbers) == tuple(expected)
+
+
+def test_rounding_never_excuses_a_whole_term():
+    far = numbers([-(10**15), -(10**15)])
+    value, allowed = evaluate(poly(x + x**2 - y**2 - 1), far)
+    assert value == -(10**15) - 1
+    assert 0 < allowed < 1
+
+
+def test_a_coordinate_near_zero_does_not_limit_what_rounding_explains():
+    allowed = evaluate(poly(x + y - 1), [ONE, TINY]).allowed
+    assert allowed == ROUNDING * (1 + TINY)
