@@ -79,7 +79,7 @@ def least_mean(f, K, by_pieces=False, tests=(), **constraints):
 
 def at_least(level, *steps):
     """Claim a lower bound, by default by interval arithmetic alone."""
-    return {"lower": fmpq(level), "steps": list(steps or [END])}
+    return {"lower": fmpq(level), "inferences": list(steps or [END])}
 
 
 def at_most(level, point):

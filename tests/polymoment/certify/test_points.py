@@ -1,6 +1,7 @@
 """Points in floats, with and without a proof."""
 
 import numpy as np
+from forgeries import poly, x, y
 
 from polymoment.algebra.rationals import ONE, Rational, vector
 from polymoment.certify.points import active_inequalities, checked_point
@@ -42,3 +43,13 @@ def test_only_the_vanishing_eigenvalue_of_a_matrix_is_active():
     K = st.Set(["x"], [[[one, x], [x, one]]], [])
     [p] = active_inequalities(K, vector([1.0]), np.ones(1))
     assert p[()] == -p[(0,)] > 0
+
+
+def test_a_far_point_is_refused_though_rounding_would_explain_its_violation():
+    """Both sets lie in x >= 1. The first has a steep valley, and the second a cancellation."""
+    valley = [x - 10**4 * (1 + (x**2 - y**2) ** 2)], [-37323854.12176164, -37323854.12176099]
+    cancellation = [x + x**2 - y**2 - 1, y**2 - x**2], [-1e15, -1e15]
+    for constraints, far in (valley, cancellation):
+        K = st.Set(["x", "y"], [[[poly(g)]] for g in constraints], [])
+        problem = st.Minimization(K, {(0,): ONE}, {(): ONE}, 1)
+        assert checked_point(problem, np.array(far), np.ones(2)) is None

@@ -56,7 +56,7 @@ def test_other_terms_are_left_to_their_definitions(case):
 
 def test_a_choice_of_sign_proves_nothing_about_a_polynomial():
     problem = minimum(-1, domain(), denominator=Denominator.NEGATIVE).problem()
-    proof = Proof(problem, **at_least(0), positive=at_least(0)["steps"])
+    proof = Proof(problem, **at_least(0), positive=at_least(0)["inferences"])
     assert verify.fault(proof) == "the denominator is not proved positive"
 
 

@@ -21,5 +21,5 @@ def test_large_parts_cancel_exactly():
 def test_the_tolerance_is_a_share_of_the_parts():
     """The mass is 2 and not 3, and the parts have the size 5 together."""
     problem = OverMeasures([domain()], ["a"], {}, [form({0: 1, 1: -1})])
-    assert integrals(Rational(1, 5)).verdict(problem) == (True, 1)
-    assert integrals(Rational(1, 6)).verdict(problem) == (False, 1)
+    assert integrals(Rational(1, 5)).ruling(problem) == (True, 1)
+    assert integrals(Rational(1, 6)).ruling(problem) == (False, 1)
