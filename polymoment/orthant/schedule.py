@@ -3,6 +3,11 @@
 The necessary conditions come first. A matrix whose graph falls apart is then decided component by
 component. For any other, the strategies race: each turn goes to the one that will then have cost
 least, so the time of a verdict is at most that of the best strategy times their number.
+
+So a new strategy is never run on a matrix that a condition decides. In the race, its place in the
+table only breaks ties: to see it run, let it yield a small first cost. It needs a name of its own,
+since of two strategies with one name only the last is run. The ledger's ``factor_by`` and
+``witness_by`` tell whose evidence was kept. docs/extending.md shows how to offer each kind.
 """
 
 from __future__ import annotations

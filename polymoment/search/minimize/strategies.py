@@ -21,7 +21,16 @@ offer. This one tries the corners of the box:
 ...         search.ledger.offer_point(np.array(corner))
 ...     return Tried.YES
 
-Then add the line ``Strategy("corners", corners)`` to ``STRATEGIES``. To try it alone:
+A refused offer raises nothing, so look at what it returns:
+
+- ``offer_point`` returns the value and the point, which it may have refined, or else None.
+- ``offer_inferences`` returns the bound that is proved, or else minus infinity. An identity that
+  claims too high a level may still pass, for the weaker bound that it does prove.
+- ``offer_curve`` tells whether a falling curve is known.
+
+Then import ``Tried`` here, and add the line ``Strategy("corners", corners)`` to ``STRATEGIES``. The
+search ends once it is settled, so a line far down may never be reached. The logger ``polymoment``
+names each one that is, at level DEBUG. To try a strategy alone:
 
 >>> import sympy
 >>> import polymoment as pm
@@ -33,6 +42,8 @@ Then add the line ``Strategy("corners", corners)`` to ``STRATEGIES``. To try it 
 >>> pursue(search.ledger, search, [Strategy("corners", corners)])
 >>> search.ledger.best, search.ledger.tried
 (-6.0, ['corners'])
+>>> print(search.ledger.offer_point(np.array([50.0, -50.0])))
+None
 """
 
 from __future__ import annotations
