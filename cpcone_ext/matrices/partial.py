@@ -14,6 +14,10 @@ from polymoment.extension import Bools, clock, orthant
 def as_partial(data: Any, labels: Labels = None) -> orthant.PartialMatrix:
     """Validate a matrix. None, NaN or a masked entry is unknown, unless its mirror is known.
 
+    The mirror of entry (i, j) is entry (j, i), so one triangle is enough. The result holds zeros
+    for the unknown entries, and a mask of the known ones. ``labels`` names the rows; a DataFrame's
+    own labels replace it.
+
     >>> partial = as_partial([[2, 1], [None, None]])
     >>> partial.matrix.values.tolist(), partial.known.tolist()
     ([[2.0, 1.0], [1.0, 0.0]], [[True, True], [True, False]])
@@ -31,6 +35,8 @@ def as_partial(data: Any, labels: Labels = None) -> orthant.PartialMatrix:
     array = square_array(data, "A")
     has_value = np.array([list(map(_is_value, row.tolist())) for row in clock.in_time(array)], bool)
     is_given = has_value & ~is_masked
+    # Fill each gap from its mirror, or else with zero. ``as_matrix`` then checks the entries, and
+    # that two mirrors agree where both are given.
     mirrors = np.where(is_given.T, array.T, np.zeros_like(array))
     filled = np.where(is_given, array, mirrors)
     return orthant.PartialMatrix(as_matrix(filled, labels), is_given | is_given.T)

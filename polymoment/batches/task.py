@@ -1,7 +1,11 @@
 """What a batch has to know about the call that it repeats.
 
-The runner knows nothing of moments or matrices. A :class:`Task` tells it how to read one input, how
-to solve it, and how to keep its result for a later run.
+A *batch* makes one call, such as ``minimize``, on many inputs. Its runner, ``run_batch``, knows
+nothing of moments or matrices. A :class:`Task` tells it how to read one input, how to solve it, and
+how to keep its result for a later run. A task must pickle, since it is sent to worker processes.
+
+``journal.py`` keeps the results. A later run uses a decided one again if the problem and the
+options in ``Task.question`` are the same, and an undecided one only if all the options are.
 """
 
 from __future__ import annotations
@@ -127,7 +131,7 @@ def with_defaults(call: Callable[..., object], options: Mapping[str, Any]) -> di
     {'tol': 1e-06, 'seed': 1}
     """
     try:
-        bound = inspect.signature(call).bind(None, **options)
+        bound = inspect.signature(call).bind(None, **options)  # None stands in for the problem.
     except TypeError as error:
         raise InputError(f"{call.__name__} {error}") from None
     bound.apply_defaults()

@@ -15,7 +15,7 @@ from polymoment.errors import InputError
 #: A symbol like x, or an indexed one like x[0].
 Variable: TypeAlias = sympy.Symbol | sympy.Indexed
 
-#: All that sympy knows about a symbol that is declared complex, and nothing else.
+#: The assumptions that sympy records for ``Symbol("z", complex=True)``.
 _COMPLEX = sympy.Dummy(complex=True).assumptions0
 
 
@@ -30,7 +30,7 @@ def as_expression(value: object) -> sympy.Expr:
         return value.as_expr()
     if isinstance(value, sympy.MatrixBase) and value.shape == (1, 1):
         return value[0, 0]
-    if hasattr(value, "_sympy_"):  # This is how an object, such as a measure, offers itself.
+    if hasattr(value, "_sympy_"):  # By this hook an object, such as a measure, converts itself.
         value = sympy.sympify(value)
     if isinstance(value, Decimal):
         return sympy.Float(value)
@@ -42,12 +42,22 @@ def as_expression(value: object) -> sympy.Expr:
 
 
 def is_complex(symbol: Variable) -> bool:
-    """Tell whether a symbol is declared complex, and no more than that. All others are real."""
+    """Tell whether a symbol is declared complex, and no more than that.
+
+    sympy's own ``is_complex`` will not do, since it is true of a real symbol too. Every other
+    symbol counts as real here, including one that has no assumptions.
+
+    >>> is_complex(sympy.Symbol("z", complex=True)), is_complex(sympy.Symbol("x", real=True))
+    (True, False)
+    """
     return bool(symbol.assumptions0 == _COMPLEX)
 
 
 def checked_variables(variables: Iterable[object]) -> tuple[Variable, ...]:
-    """Return an ordered list of symbols with distinct names, or a single symbol, as a tuple."""
+    """Return an ordered list of symbols with distinct names, or a single symbol, as a tuple.
+
+    A set is refused, since the order of the variables is that of a point's coordinates.
+    """
     if isinstance(variables, set | frozenset | str):
         raise InputError(
             f"give the variables as an ordered list of sympy symbols, not {brief(variables)!r}"

@@ -2,7 +2,8 @@
 
 A strategy *offers* evidence to a ledger. The ledger submits it to the judge, and keeps it if it is
 accepted and better than what it has. Every status is read off a ledger, so a faulty strategy can
-lose an answer but cannot falsify one. Each kind of problem has a subclass of :class:`Ledger`.
+lose an answer but cannot falsify one. Each kind of problem over points or measures has a subclass
+of :class:`Ledger`. Questions about a matrix have a ledger of their own, in ``orthant/ledger.py``.
 
 All problems are minimisations here: a maximisation has been negated before.
 """
@@ -36,9 +37,10 @@ EXTRA_ORDERS = 5
 def allowed_gap(tol: float, value: float, size: float) -> float:
     """Return the gap between the bounds that counts as closed, for an optimum near a value.
 
-    It is ``tol`` times the larger of 1 and the optimum. It is less if the objective varies by only
-    a smaller ``size``, since a tiny objective or a large added constant must not make every point
-    optimal. A size of zero stands for an unknown one.
+    It is ``tol`` times the larger of 1 and |value|. If the objective varies by only a smaller
+    ``size``, it is ``tol`` times that, since a tiny objective or a large added constant must not
+    make every point optimal. A size of zero stands for an unknown one. ``LEAST_ULPS`` units in the
+    value's last place are added, since floats cannot show a smaller gap.
 
     >>> [f"{allowed_gap(1e-6, 50.0, size):.0e}" for size in (1000.0, 0.01)]
     ['5e-05', '1e-08']
@@ -61,12 +63,15 @@ def bracket(low: float, high: float) -> str:
 
 
 def out_of_time(settings: Settings) -> str:
-    """Explain a result whose time ran out while its input was being expanded."""
+    """Explain a result whose time ran out while its input was being expanded into polynomials."""
     return f"{named_limit(settings)} ran out in expanding; raise time_limit"
 
 
 class Source(NamedTuple):
-    """The relaxation whose dual gave a proof, and the claim that turned the one into the other."""
+    """The relaxation whose dual gave a proof, and the claim that turned that dual into the proof.
+
+    A :class:`Claim` knows what the relaxation stands for in the problem that was asked.
+    """
 
     solved: Solved
     claim: Claim
@@ -76,7 +81,7 @@ class _Stop(NamedTuple):
     """Why a search ended undecided, and what the user can do about that."""
 
     cause: str
-    remedies: Sequence[str]
+    advice: Sequence[str]
 
 
 class Ledger(ABC):
@@ -93,11 +98,13 @@ class Ledger(ABC):
     rng
         The source of all the search's random choices, so that a result repeats.
     steps
-        The public log of the relaxations that were solved.
+        The public log of the relaxations that were solved, and of branch-and-bound trees.
     tried
         The names of the strategies that have run.
     limit
         The message of a limit that has stopped a strategy; empty if none has.
+    is_out_of_time
+        Whether the time was up when the strategies ended.
     """
 
     def __init__(self, proof: st.Proof, settings: Settings) -> None:
@@ -113,7 +120,7 @@ class Ledger(ABC):
 
     @property
     def lower(self) -> float:
-        """The proved lower bound. Infinity says that the problem is infeasible."""
+        """The proved lower bound, rounded down. Infinity says that the problem is infeasible."""
         return below(self.proof.lower)
 
     @property
@@ -126,8 +133,10 @@ class Ledger(ABC):
     ) -> float:
         """Submit a relaxation's dual, and return the bound that it proves, or minus infinity.
 
-        The dual is in floats, so it is repaired in ever costlier ways until it proves ``enough``.
-        The last resort is to solve for an exact identity with each of the ``targets`` as its bound.
+        The dual is in floats, so it is repaired in ever costlier ways until it proves a bound of at
+        least ``enough``. The last resort is to solve for an exact identity with each of the
+        ``targets`` as its bound; they are values of the relaxation, in falling order. The ``claim``
+        takes each attempt to the judge, so ``prove`` returns only a proof that was accepted.
         """
         if math.isfinite(solved.value):
             self.estimate = solved.value
@@ -144,13 +153,16 @@ class Ledger(ABC):
             self.source = source
 
     def reason(self, state: str = "", remedies: Iterable[str] = ()) -> str:
-        """Explain an undecided result: what is known, what was tried, and what might help."""
+        """Explain an undecided result: what is known, what was tried, and what might help.
+
+        The caller says what is known in ``state``, and may add advice for the user in ``remedies``.
+        """
         stop = self._stop()
         parts = [state]
         if self.tried:
             parts.append("tried " + ", ".join(dict.fromkeys(self.tried)))
         parts.append(stop.cause)
-        parts.append(", or ".join([*stop.remedies, *remedies]))
+        parts.append(", or ".join([*stop.advice, *remedies]))
         return "; ".join(part for part in parts if part)
 
     def _stop(self) -> _Stop:
@@ -160,7 +172,7 @@ class Ledger(ABC):
             return _Stop(cause, ["raise time_limit"])
         if self.limit:
             return _Stop(self.limit, [])  # The message names its own remedy.
-        orders = [step.order for step in self.steps if step.order]  # A tree has order 0.
+        orders = [step.order for step in self.steps if step.order]  # A tree's step has order 0.
         if not orders:
             return _Stop("the degrees need a higher order", ["raise max_order"])
         cause = f"no order up to {max(orders)} settles it"

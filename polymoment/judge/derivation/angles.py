@@ -1,6 +1,9 @@
 """The rule for an *angle*: a variable t that occurs only in sines and cosines, and in bounds.
 
-**The rule.** The *rates* of t, its factors in the phases, are whole multiples of one frequency f.
+**The rule.** The argument of a sine or cosine is its *phase*, and must be affine. The coefficients
+of t in the phases are its *rates*, and must be whole multiples of one *frequency* f > 0. For
+example, in sin(2 t + 1) + cos(6 t) the rates are 2 and 6, and f = 2 will do.
+
 Two variables c and s with c^2 + s^2 = 1 replace t, and stand for cos(f t) and sin(f t). By the
 addition theorems, each sine and cosine is a polynomial in such pairs. Bounds on t become one linear
 inequality, which keeps (c, s) on an arc of the circle.
@@ -9,6 +12,7 @@ inequality, which keeps (c, s) on an arc of the circle.
 arc, and the rest of the problem depends on t only through that map.
 
 **The way back.** A point of the arc stands for each t in the range that is mapped to it.
+``Angle.values`` and ``Angle.end_at`` serve this direction, in floats, to report a search's points.
 
 ``angle_ranges`` finds the frequency and the range of each angle of a domain.
 """
@@ -76,7 +80,10 @@ class Angle:
 
     @property
     def arc(self) -> list[Polynomial]:
-        """The inequalities g >= 0 that cut the arc out of the circle: one, or none for a turn.
+        """The inequalities g >= 0 that cut the arc out of the circle.
+
+        A range of a whole turn or more needs none, and an empty range gets -1 >= 0. Any other range
+        gets one, as follows.
 
         A direction a is within h <= pi of the arc's middle m just if cos(a - m) >= cos(h). That
         reads c cos(m) + s sin(m) >= cos(h), which is one side of the arc's chord.
@@ -96,7 +103,8 @@ class Angle:
     def wave(self, rate: sympy.Expr) -> Complex:
         """Return exp(i rate t) in c and s, for a rate that is k times the frequency.
 
-        For k > 0 it is T_k(c) + i s U_(k-1)(c), with Chebyshev's polynomials of both kinds.
+        For k > 0 it is T_k(c) + i s U_(k-1)(c), with Chebyshev's polynomials of both kinds. For
+        k < 0 it is the conjugate of that for -k. A rate is never zero.
         """
         # The ratio is whole by the choice of frequency, so rounding gives it exactly.
         k = round(float(approximate(rate / self.frequency)))
@@ -127,20 +135,23 @@ class Angle:
         principal = sympy.Float(math.atan2(sine, cosine), DIGITS) / frequency
         first = sympy.ceiling((low - slack - principal) / period)
         last = sympy.floor((high + slack - principal) / period)
-        if first > last:
+        if first > last:  # No value is in the range, so the point is off the arc.
             nearest_to_middle = round(((low + high) / 2 - principal) / period)
-            turns = [nearest_to_middle]
+            ks = [nearest_to_middle]
         elif self.turns > MAX_TURNS:
-            turns = [_clamped(sympy.S.Zero, first, last)]
+            ks = [_clamped(sympy.S.Zero, first, last)]
         else:
-            turns = list(range(first, last + 1))
-        values = (_clamped(principal + period * k, low, high) for k in turns)
+            ks = list(range(first, last + 1))
+        values = (_clamped(principal + period * k, low, high) for k in ks)
         return [float(value) + 0.0 for value in values]  # The sum turns -0.0 into 0.0.
 
     def end_at(self, t: float) -> sympy.Expr | None:
-        """Return the end of the range that rounding cannot tell from t, if t may lie beyond it.
+        """Return the end of the range that the float t may have been rounded to, or else None.
 
-        Up to half a turn it may not, since the chord that cuts off the arc has decided that.
+        The exact angle may then lie just outside the range, so the caller checks that end itself.
+        A range of at most half a turn needs no such check: the inequality of ``arc`` has already
+        kept the angle inside. On a longer one, the arc may close up or nearly so, and then that
+        inequality is missing or says little.
         """
         if 2 * self.turns <= 1:
             return None
@@ -154,7 +165,8 @@ class Angle:
 def wave(phase: Polynomial, angles: Mapping[int, Angle]) -> Complex:
     """Return exp(i phase), for an affine phase, as polynomials in the angles' cosines and sines.
 
-    It is the product of exp(i shift) and of exp(i rate t) for each variable t of the phase.
+    It is the product of exp(i shift), for the phase's constant term, and of exp(i rate t) for each
+    of its variables t. Its real part is the phase's cosine, and its imaginary part the sine.
     """
     shift = coefficient(phase, ())
     afford_formula(shift)

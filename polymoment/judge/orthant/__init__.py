@@ -6,7 +6,7 @@ evidence against membership in the other. Read the files in this order.
 
 ``statements``
     What claims and evidence consist of.
-``verify``, ``tolerances``
+``verify``, ``tolerances``, ``completions``
     When each claim holds, given that its witness is copositive.
 ``copositive``
     When a witness is copositive: it is, if enough of its principal blocks are.

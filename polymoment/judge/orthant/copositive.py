@@ -188,7 +188,8 @@ def _holds_all_cliques(parts: Sequence[Sequence[int]], linked: Sequence[Bits]) -
 
     A clique is a smaller one and one more row k. By induction the smaller one lies in some part,
     among the rows that are linked to k. So it is enough that, for each part and each k, those rows
-    and k lie in one part together. That is clear if k is in the part, or is linked to only one row.
+    and k lie in one part together. That is clear if k is in the part, or is linked to at most one
+    row of it.
     """
     parts_of_row: dict[int, set[int]] = defaultdict(set)
     for number, part in enumerate(parts):

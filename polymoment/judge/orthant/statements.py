@@ -78,6 +78,8 @@ class Squares:
 class Part:
     """The proof by an identity that the principal block Y on some rows is copositive.
 
+    Despite its name, this is only one kind of *part*; ``AnyPart`` lists all three.
+
     The identity is  (sum of x)^level x'Yx = squares + sphere (x'x - 1) + remainder, in variables
     that are numbered within the block. With no terms at all, it says that Y has no negative entry.
     """

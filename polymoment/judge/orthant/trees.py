@@ -13,8 +13,9 @@ i and j are *joined* if Y_ij < sqrt(Y_ii Y_jj).
 
 (C) Any two rows of J are joined. Suppose that i and j are not. If Y_ii and Y_jj are positive, the
     vector u with u_i = sqrt(Y_jj) and u_j = -sqrt(Y_ii) has u'Yu <= 0, and :meth:`Rules.concave`
-    shows that J has no such vector. If Y_ii = 0, say, then by (B) some k in J has Y_ik < 0. Those
-    two rows carry a violating vector, so they are all of J; and they are joined.
+    shows from (A) alone that J has no such vector. If Y_ii = 0, say, then by (B) some k in J has
+    Y_ik < 0. The vector e_i + t e_k is violating for a small t > 0, so J holds only i and k. Then
+    j is k, and Y_ij < 0 makes the two joined.
 
 **Cases.** A case (inside, free) stands for all J that hold every row of ``inside``, and otherwise
 only rows of ``free``. The verifier keeps a stack of open cases. At first that is the one with
@@ -29,6 +30,9 @@ two things.
 So every minimal violator is at all times in some open case. If the stack is empty after the last
 node, there is none, and Y is copositive. The verifier makes no choice and no search: the nodes say
 where to branch, and give each rule the integers that it needs.
+
+A saved file and the messages below call a node a *step*. The branch-and-bound tree of ``minimize``
+is another thing, which ``polynomials/bounds.py`` checks.
 """
 
 from __future__ import annotations
@@ -98,8 +102,8 @@ def complement(Y: Table, eliminated: Sequence[int]) -> Table:
     """
     remaining = list(range(len(Y)))
     S = [list(row) for row in Y]
-    for name in dict.fromkeys(eliminated):
-        k = remaining.index(name)
+    for row_of_Y in dict.fromkeys(eliminated):  # A row that is listed twice is taken once.
+        k = remaining.index(row_of_Y)  # Its number in what is left.
         del remaining[k]
         pivot_row = S.pop(k)
         require(pivot_row[k] > 0 or not any(pivot_row), "an eliminated row has no positive pivot")
@@ -122,9 +126,10 @@ class Rules:
     Y
         The form times the positive ``denominator``, which makes it a table of integers.
     joined
-        For each row, the rows that are joined to it.
+        For each row, the rows that are joined to it. No row is joined to itself.
     safe
-        A number of rows that every J exceeds.
+        No set of this many rows or fewer carries a violating vector, so every J has more.
+        :func:`_safe_size` says why.
     """
 
     def __init__(self, form: Table) -> None:
@@ -134,6 +139,7 @@ class Rules:
         own = diagonal(self.Y)
         for i, row in enumerate(self.Y):
             work.pairs(row)
+            # Y_ij < sqrt(Y_ii Y_jj) holds if Y_ij is negative, or else if its square is smaller.
             squares = entry_products(row, row)  # Y_ij^2
             diagonal_products = times(own[i], own)  # Y_ii Y_jj
             negative = [j for j, entry in enumerate(row) if entry < 0]
@@ -180,7 +186,8 @@ class Rules:
     def colours(self, inside: Sequence[int], free: Bits, data: Data) -> None:
         """The free rows fall into a few classes, and no two rows of one class are joined.
 
-        By (C), J has at most one row of each class, beside those inside. That is too few.
+        By (C), J has at most one row of each class, beside those inside. If that makes at most
+        ``safe`` rows, they are too few to carry a violating vector.
         """
         joined = self.joined
         coloured = 0
@@ -214,10 +221,11 @@ class Rules:
             require(is_above, "the squares exceed the form")
 
     def rank(self, inside: Sequence[int], free: Bits, data: Data) -> None:
-        """For a matrix V of r rows, V Y V' has a strictly dominant diagonal; and Y has rank r.
+        """Y has rank r, and for a V of r rows, V Y V' has a positive, strictly dominant diagonal.
 
         By Gershgorin, V Y V' is positive definite, so Y has at least r positive eigenvalues. By its
         rank, the others are zero. So Y is positive semidefinite, and has no violating vector.
+        This closes any case, whatever its rows.
         """
         V = [list(map(fmpz, row)) for row in data]
         require(len(V[0]) == len(self.Y), "the eigenvectors do not fit the form")
@@ -231,6 +239,7 @@ def _safe_size(square: fmpz, diagonal_product: fmpz) -> int:
     """Return the largest s with (s - 1) |Y_ij| <= sqrt(Y_ii Y_jj), given Y_ij^2 and Y_ii Y_jj.
 
     If that holds for every negative entry, no s rows carry a violating vector. For then each
-    2 Y_ij x_i x_j is at least -(Y_ii x_i^2 + Y_jj x_j^2) / (s - 1), and each row is in s - 1 pairs.
+    2 Y_ij x_i x_j is at least -(Y_ii x_i^2 + Y_jj x_j^2) / (s - 1), since a geometric mean is at
+    most the arithmetic one. Each row is in s - 1 pairs, so the diagonal terms make up for them all.
     """
     return 1 + int((diagonal_product // square).isqrt())

@@ -7,7 +7,8 @@ A proof claims  lower <= minimum <= upper.  Read the files in this order.
 ``verify``
     When a proof holds. It calls on all the rest.
 ``cases``, ``bounds``
-    A lower bound: the set is narrowed and split into cases, by a list of inferences.
+    A lower bound: the set is narrowed and split into cases, by a list of inferences. A
+    branch-and-bound tree is such a list.
 ``identities``, ``squares``
     Most cases end with an identity, whose terms are sums of squares and the like.
 ``critical``, ``groebner``, ``zeros``, ``roots``

@@ -1,8 +1,9 @@
 """Lower bounds: a proof narrows and splits a set into cases, and ends each of them.
 
-A proof is a list of inferences. The verifier keeps a stack of open cases, at first the whole set.
-Each inference takes the top case and gives an :class:`Effect`: some new cases, and a bound. Every
-kind of inference keeps one promise.
+What is bounded is the objective p / q, where q > 0 on the set; for a polynomial, q is 1. A proof is
+a list of inferences. The verifier keeps a stack of open cases, at first the whole set. Each
+inference takes the top case and gives an :class:`Effect`: some new cases, and a bound. Every kind
+of inference keeps one promise.
 
     At each point of the old case, either p / q is at least the bound,
     or the point lies in one of the new cases.
@@ -11,7 +12,13 @@ So at all times, each point of the set lies in an open case or has p / q at leas
 far. When no case is left open, that least bound holds on the whole set.
 
 There is one function below for each kind of inference, and its docstring says why it keeps the
-promise. An inference that loses no point gives the bound infinity.
+promise; for the two kinds of identity it is ``identities.identity_bound``. An inference that loses
+no point gives the bound infinity. After a ``Lift``, "the point" is the old one with its new
+coordinates, at which p / q has the same value.
+
+**Branch and bound** needs no rule of its own. Its tree is such a list, written depth first: a
+``Split`` or a ``Vanish`` for each branching, a ``Narrow`` or a ``Tighten`` for each side that
+moves, and an ``Identity`` for each leaf. The messages below call an inference a *step*.
 """
 
 from __future__ import annotations
@@ -136,7 +143,10 @@ def _is_negative_beyond(g: Poly, box: Sequence[Interval], narrow: st.Narrow) -> 
 
 
 def _tightened(case: Case, tighten: st.Tighten) -> Case:
-    """An identity proves x_i >= value, or -x_i >= -value, at every point of the case."""
+    """An identity proves x_i >= value, or -x_i >= -value, at every point of the case.
+
+    It is checked like one that ends the case, with x_i or -x_i in the place of the objective.
+    """
     i, side, value = tighten.variable, tighten.side, tighten.value
     sign = Side(side).sign
     about_variable = replace(case, p=linear(i, sign, 0), q=UNIT, floor=ONE)
@@ -150,7 +160,8 @@ def _at_roots(case: Case, roots: st.Roots) -> Case:
     i, values = roots.variable, roots.values
     require(_has_roots(case.equalities[roots.equality], i, values), "a root is wrong")
     restricted = replace(case, values=case.values | {i: values})
-    return restricted.within(i, Side.LOWER, min(values))  # This moves both ends to a root.
+    # This loses no point, and makes ``within`` move both ends inward to the listed values.
+    return restricted.within(i, Side.LOWER, min(values))
 
 
 def _has_roots(h: Poly, i: int, values: Sequence[Rational]) -> bool:
@@ -225,7 +236,11 @@ def _halves(case: Case, split: st.Split) -> list[Case]:
 
 
 def _vanishing_factors(case: Case, vanish: st.Vanish) -> list[Case]:
-    """If c x_i x_j ... = 0, one of those variables is zero, provided that c is known not to be."""
+    """If c x_i x_j ... = 0, one of those variables is zero, provided that c is known not to be.
+
+    A polynomial stores no zero coefficient. But an unknown constant may be zero, so the term must
+    be *exact*, which is to say that it has none.
+    """
     [monomial] = case.equalities[vanish.equality]
     require(is_exact(monomial), "an inexact equality is split")
     variables = sorted(set(monomial))

@@ -31,7 +31,7 @@ class Case:
     Attributes
     ----------
     p, q, floor
-        At each point of the case, q >= floor > 0.
+        The objective is p / q. At each point of the case, q >= floor > 0.
     facts, equalities
         At each point, the facts are positive semidefinite and the equalities are zero.
     box

@@ -53,14 +53,15 @@ def identity_bound(case: Case, ending: AnyIdentity) -> Extended:
     """Return the lower bound for p / q that an identity proves on a case.
 
     If the remainder is at least ``low`` in the box, then weight (p - level q) >= low on the case,
-    and so  p / q >= level + low / (weight q).
+    and so  p / q >= level + low / (weight q).  For a negative ``low``, the right side is least
+    where weight q is, and that is at least the least weight times the case's ``floor``.
     """
     if case.is_empty:
         return INF
     identity = _main_part(ending)
     box = _rescaled_box(case.box, identity.frame)
     low = _least_remainder(remainder(case, ending), box, identity.cornered)
-    if not identity.weight:
+    if not identity.weight:  # The empty dictionary is the polynomial zero.
         # Each point of the case has 0 >= low. So for a positive low there is no point.
         return INF if low > 0 else -INF
     least_weight = least(identity.weight, box)

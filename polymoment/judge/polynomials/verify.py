@@ -2,6 +2,10 @@
 
 The verifier does not follow the claim. It computes the two bounds that the evidence gives, and
 then asks that those which are claimed be no stronger. Without evidence, a bound is infinite.
+
+The checks assume the shapes that ``formats/polynomials.py`` enforces when it reads a file. In
+particular, no inference names a negative variable, and no polynomial stores a zero coefficient.
+A proof that is built in memory has to keep to them too.
 """
 
 from __future__ import annotations
@@ -27,8 +31,8 @@ from polymoment.judge.rules import require
 def fault(proof: st.Proof) -> str | None:
     """Say why the evidence does not prove the claim, or return None if it does.
 
-    A proof that is too large to check is refused too, and so is one that names a fact or a variable
-    that does not exist. The only exception that escapes is ``TimeoutError``.
+    A proof that is too large to check is refused too, and so is one that uses a fact or a variable
+    past the last. The only exception that escapes is ``TimeoutError``.
     """
     try:
         with limits.allowance(proof):
@@ -67,10 +71,11 @@ def upper_bound(proof: st.Proof) -> Extended:
 
 
 def root(problem: st.Minimization, positive: Sequence[st.Inference]) -> Case:
-    """Return the case from which a lower bound for a minimisation starts: the whole set.
+    """Return the root of a minimisation's tree of cases: the whole set.
 
-    A case needs a positive floor under its denominator, which the inferences ``positive`` prove.
-    Any smaller floor is valid too; taking at most 1 keeps it finite on an empty set.
+    A case needs a *floor*, which is a positive lower bound on the denominator q. The inferences
+    ``positive`` prove one, with q as their objective. Any smaller floor is valid too; taking at
+    most 1 keeps it finite on an empty set, where the proved bound is infinity.
     """
     K = problem.set
     q = problem.denominator
@@ -84,7 +89,8 @@ def root(problem: st.Minimization, positive: Sequence[st.Inference]) -> Case:
 def _is_well_formed(problem: st.Minimization | st.Moments) -> bool:
     """Tell whether all matrices are symmetric, and all polynomials keep to their own variables.
 
-    The second matters since a proof can add variables, which must be new.
+    The second matters since a ``Lift`` gives the next free numbers to its new variables. If a
+    polynomial of the problem already used one of them, the lift would constrain it.
     """
     if problem.sign not in (1, -1):
         return False
@@ -105,17 +111,21 @@ def _is_well_formed_set(K: st.Set) -> bool:
 
 
 def _has_well_formed_forms(problem: st.Moments) -> bool:
-    """A measure's polynomial is in the variables of its set. Other owners have only constants."""
+    """Tell whether each form keeps to its owners' variables, and each matrix of forms is symmetric.
+
+    A form has a polynomial for each of its owners (see ``statements.Form``). That of a measure is
+    in the variables of its set. A scalar and the constant have no variables.
+    """
     counts = [len(K.variables) for K in problem.sets] + [0 for _ in problem.scalars]
-    variables = {CONSTANT: 0} | dict(enumerate(counts))
+    variable_count = {CONSTANT: 0} | dict(enumerate(counts))
     entries = [form for g in problem.inequalities for row in g for form in row]
     for form in [problem.objective, *problem.equalities, *entries]:
         for owner, p in form.items():
-            if owner not in variables or not _keep_to(variables[owner], [p]):
+            if owner not in variable_count or not _keep_to(variable_count[owner], [p]):
                 return False
     return all(g and is_symmetric(g) for g in problem.inequalities)
 
 
 def _keep_to(n: int, polynomials: Iterable[Poly]) -> bool:
-    """Tell whether some polynomials have only the first n variables."""
+    """Tell whether some polynomials have only the first n variables, and unknown constants."""
     return all(max(monomial) < n for p in polynomials for monomial in p if monomial)

@@ -1,4 +1,14 @@
-"""The line A - lambda C in rationals: which lower bounds hold on it, and the proof of a margin."""
+"""The line A - lambda C in rationals: which lower bounds hold on it, and the proof of a margin.
+
+The *margin* of A in the direction C is the largest lambda for which A - lambda C is completely
+positive. ``margin.py`` searches for it in floats, and this module turns its finds into proofs.
+
+A *point* of the line is one matrix A - lambda C. A nonnegative factor of a point shows that the
+margin is at least that lambda. The bound is exact if the factor proves the point interior
+(``Line.is_inside``). Otherwise it is *numerical*: the factor only matches the point within a stated
+tolerance (``Line.numerical``). An upper bound comes from a copositive witness X with <C, X> > 0,
+since every point in the cone has <A - lambda C, X> >= 0.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +33,17 @@ EXACT_ORDER = 100
 
 
 class LowerBound(NamedTuple):
-    """A lambda, and a factor of A - lambda C in the given units, with its proof's tolerance."""
+    """A lambda, with the factor that shows A - lambda C to be in the cone.
+
+    Attributes
+    ----------
+    value
+        The lambda.
+    factor, units
+        The factor is that of the point with entry (i, j) divided by units_i units_j.
+    tolerance
+        The error that the proof states. It is zero for an exact bound.
+    """
 
     value: float
     factor: Factor
@@ -31,7 +51,7 @@ class LowerBound(NamedTuple):
     tolerance: float = 0.0
 
     def columns(self) -> Floats:
-        """Return the factor in A's own units."""
+        """Return a factor of the point itself, with its slack put back and the scaling undone."""
         return self.factor.whole() * self.units[:, None]
 
 
@@ -42,7 +62,11 @@ class Line(NamedTuple):
     C: SymmetricMatrix
 
     def point(self, value: float) -> SymmetricMatrix:
-        """Return A - lambda C to search in; exactly if possible, to stay on its face."""
+        """Return the point at lambda = ``value``, as a matrix for the searches.
+
+        It is exact where possible, since rounding could move a point on the boundary of the cone
+        off its face: a singular matrix would no longer be singular.
+        """
         if "float" in (self.A.kind, self.C.kind) or len(self.A) > EXACT_ORDER:
             return SymmetricMatrix(self.A.values - value * self.C.values, "float")
         exact = np.array(self.exact_point(value), dtype=object)
@@ -61,15 +85,19 @@ class Line(NamedTuple):
         return proves_interior(self.exact_point(lower.value), lower.units, lower.factor)
 
     def numerical(self, lower: LowerBound) -> LowerBound | None:
-        """Give a bound the power of ten to which its factor proves it, if that is small enough.
+        """Return the bound with a power of ten as its tolerance, once the judge has accepted that.
 
-        The factor's error is in the units of its point, and a tolerance is in those of A. So the
-        error grows by the square of the largest ratio between the two.
+        Return None if the judge refuses, or if the error is above ``TOLERANCE``.
+
+        A matrix's units are the roots of its diagonal. The factor's error is in the units of its
+        point, and a tolerance is in those of A. So the error grows by the square of the largest
+        ratio between the two.
         """
         sizes = np.abs(self.A.values)
-        units = np.sqrt(np.where(sizes.diagonal() > 0, sizes.diagonal(), sizes.max() or 1.0))
-        lengths = np.linalg.norm(lower.factor.whole(), axis=1) * lower.units
-        growth = float((lengths / units).max(initial=1.0))
+        # These are the judge's ``tolerances.margin_units``, in floats.
+        A_units = np.sqrt(np.where(sizes.diagonal() > 0, sizes.diagonal(), sizes.max() or 1.0))
+        point_units = np.linalg.norm(lower.factor.whole(), axis=1) * lower.units
+        growth = float((point_units / A_units).max(initial=1.0))
         error = ERROR_ROOM * float(lower.factor.error + EPSILON) * growth * growth
         if error > TOLERANCE:
             return None
@@ -91,6 +119,7 @@ class Line(NamedTuple):
         )
 
     def _terms(self, lower: LowerBound) -> list[Columns]:
+        """Write the factor in rationals: only rounded, or for an exact bound also completed."""
         if lower.tolerance:
             return rounded_terms(lower.units, lower.factor.whole(), EPSILON)
         return interior_terms(self.exact_point(lower.value), lower.units, lower.factor)

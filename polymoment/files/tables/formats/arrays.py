@@ -1,4 +1,8 @@
-"""What the formats that store arrays share: choosing one by its shape, and making it dense."""
+"""What the readers of MATLAB's and numpy's files share.
+
+Such a file may hold several named arrays, dense or sparse. The functions here choose among them by
+their shapes, check the shape of the chosen one, and make it dense.
+"""
 
 from __future__ import annotations
 
@@ -30,8 +34,9 @@ def _is_square(shape: Shape) -> bool:
 def likely_names(shapes: dict[str, Shape]) -> list[str]:
     """Return the variables that the user most likely means.
 
-    Those are the square matrices. Failing that they are the oblong ones, so that the error is about
-    their shape. MATLAB's scalars are square too, and come last.
+    Those are the square matrices of order 2 or more. Failing that they are the oblong ones, so that
+    the user is told what is wrong with their shape. MATLAB stores a scalar as a matrix of order 1,
+    so those come last.
 
     >>> likely_names({"n": (1, 1), "A": (3, 3), "B": (3, 2)})
     ['A']
@@ -49,7 +54,8 @@ def dense_table(matrix: np.ndarray | sparse.sparray | sparse.spmatrix) -> Table:
     # scipy trusts the indices of a compressed sparse matrix unless it is asked to check them.
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
-        # That check passes over a matrix whose last offset says that it is empty.
+        # ``indptr`` holds the offset at which each row or column starts. That check does not look
+        # at their order if the last of them says that the matrix has no entries.
         if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
             raise InputError("the sparse matrix is damaged: its offsets decrease")
     return Table(matrix.toarray())

@@ -3,6 +3,13 @@
 Only brackets, separators and numbers are understood. Anything that would compute, inside the
 brackets or around them, is refused, because skipping it would give another matrix. This module
 finds the matrix and checks what stands around it; ``brackets`` reads what is inside.
+
+For example, ``A = np.array([[2, 1], [1, 2]], dtype=int)`` has the *prefix* ``A = np.array(``, then
+the *literal* from its *opening* ``[[``, and then the *suffix* ``, dtype=int)``. Neither of the two
+changes an entry, so the literal is read. In ``2 * [2 1; 1 2]`` the prefix does, so that is refused.
+
+Throughout, ``code`` is the file's text without its comments. Each ``is_`` function recognises a
+format for ``tables/load.py``, which then calls the ``read_`` function that follows it.
 """
 
 from __future__ import annotations
@@ -19,6 +26,7 @@ from polymoment.files.tables.table import Options, Row, Table, TextFile
 #: Characters at the start of a file in which a literal must open.
 _PROBE = 20_000
 
+#: The first bracket of what may be a matrix, up to the start of its first entry.
 _OPENING = re.compile(
     r"""
     (?: \[ (?! \d+,\] | \d+\][=:] )    # [, but not R's label [1,] or a prompt's [1]:
@@ -101,12 +109,14 @@ def _find_opening(code: str) -> int | None:
             # It is a matrix of order one if nothing else is in the file.
             if is_plain and _SUFFIX.fullmatch(code, reference.end()):
                 return start
-        elif is_plain or _AWAITS_OPERAND.search(before):  # The second is found to be refused.
+        elif is_plain or _AWAITS_OPERAND.search(before):
+            # An operand counts as the matrix too, so that ``_check_before`` can refuse its line.
             return start
     return None
 
 
 def _read(code: str, start: int, options: Options) -> Table:
+    """Read the literal that opens at ``start``, and check the code on both sides of it."""
     _check_before(code, start)
     rows = collect(_rows(code, start))
     # Code has labels only in quotes, so an extra row 0, 1, 2 is just a row.
@@ -117,6 +127,7 @@ def _read(code: str, start: int, options: Options) -> Table:
 
 
 def _rows(code: str, start: int) -> Iterator[Row]:
+    """Yield the literal's rows. Only after the last is its end known, and what follows checked."""
     scanner = Scanner(code, start)
     yield from scanner.rows()
     _check_after(code, scanner.offset)
