@@ -96,8 +96,16 @@ class PicosMoments(Moments):
         The PICOS constraints that were added.
     """
 
-    def __init__(self, problem: picos.Problem, K: SemialgebraicSet, cone: _Cone) -> None:
+    def __init__(
+        self,
+        problem: picos.Problem,
+        K: SemialgebraicSet,
+        order: int | None,
+        rescale: bool,
+        memory_limit: float,
+    ) -> None:
         super().__init__(K.variables)
+        cone = _relax(K, None, order, rescale, memory_limit)
         self._set = K
         self._built = cone.built
         self._frame = cone.frame
@@ -196,7 +204,7 @@ def add_measure(
     """
     require_set(K)
     _require_problem(problem)
-    moments = PicosMoments(problem, K, _relax(K, None, order, rescale, memory_limit))
+    moments = PicosMoments(problem, K, order, rescale, memory_limit)
     if mass is not None:
         has_mass = moments.riesz(1) == _for_picos(problem, mass)
         moments.constraints.append(problem.add_constraint(has_mass))
