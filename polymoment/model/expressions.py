@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import TypeAlias
 
+import numpy as np
 import sympy
 
 from polymoment.algebra.symbolic import brief
@@ -58,12 +59,12 @@ def checked_variables(variables: Iterable[object]) -> tuple[Variable, ...]:
 
     A set is refused, since the order of the variables is that of a point's coordinates.
     """
-    if isinstance(variables, set | frozenset | str):
+    if isinstance(variables, sympy.Expr) and not variables.is_Matrix:
+        variables = [variables]
+    if isinstance(variables, set | frozenset | str) or not np.iterable(variables):
         raise InputError(
             f"give the variables as an ordered list of sympy symbols, not {brief(variables)!r}"
         )
-    if isinstance(variables, sympy.Expr) and not variables.is_Matrix:
-        variables = [variables]
     by_name: dict[str, Variable] = {}
     for v in variables:
         if not isinstance(v, sympy.Symbol | sympy.Indexed):

@@ -5,7 +5,7 @@ that piece's predicted seconds. ``schedule.py`` then resumes whichever strategy 
 least. A prediction is not a reading of the clock, so that a run can be repeated on any machine.
 
 To add a strategy, write such a generator and list it in ``STRATEGIES``. It cannot make a verdict
-wrong, since the ledger checks all that it is offered.
+wrong: the ledger measures each factor, and a ``Witness`` is proved copositive when it is made.
 
 >>> from polymoment.orthant import SymmetricMatrix, pursue
 >>> def one_atom(ledger):

@@ -29,7 +29,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from polymoment.algebra.monomials import Monomial, is_exact
+from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.rationals import INF, ONE, ZERO, Extended, Rational
 from polymoment.algebra.sides import Side
 from polymoment.clock import check_time, in_time
@@ -238,11 +238,10 @@ def _halves(case: Case, split: st.Split) -> list[Case]:
 def _vanishing_factors(case: Case, vanish: st.Vanish) -> list[Case]:
     """If c x_i x_j ... = 0, one of those variables is zero, provided that c is known not to be.
 
-    A polynomial stores no zero coefficient. But an unknown constant may be zero, so the term must
-    be *exact*, which is to say that it has none.
+    A polynomial stores no zero coefficient. An unknown constant may be zero, but ``within`` refuses
+    its letter.
     """
     [monomial] = case.equalities[vanish.equality]
-    require(is_exact(monomial), "an inexact equality is split")
     variables = sorted(set(monomial))
     _afford_cases(len(variables), like=case)
     return [case.within(i, Side.LOWER, ZERO).within(i, Side.UPPER, ZERO) for i in variables]

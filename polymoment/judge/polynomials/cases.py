@@ -69,7 +69,7 @@ class Case:
         """Return the polynomial g of a fact g >= 0: a side of the box, or one that is no matrix."""
         if isinstance(name, BoxSide):
             i, side = name
-            end = self.box[i][side]
+            end = interval_of(i, self.box)[side]
             require(not isinstance(end, Infinity), "an infinite side of the box is used")
             return linear(i, side.sign, -side.sign * finite(end))
         require(is_scalar(self.facts[name]), "a matrix stands where a polynomial must")
@@ -80,7 +80,7 @@ class Case:
 
         The interval then shrinks further, to the values that x_i can take in it.
         """
-        low, high = _moved(self.box[i], side, value)
+        low, high = _moved(interval_of(i, self.box), side, value)
         if i in self.values:
             left = [v for v in self.values[i] if low <= v <= high]
             low, high = (min(left), max(left)) if left else EMPTY
@@ -89,6 +89,12 @@ class Case:
         box = list(self.box)
         box[i] = (low, high)
         return replace(self, box=box)
+
+
+def interval_of(i: int, box: Sequence[Interval]) -> Interval:
+    """Return a variable's interval. A negative letter is an unknown constant, which has none."""
+    require(i >= 0, "a constant stands where a variable must")
+    return box[i]
 
 
 def facts_of(K: st.Set) -> list[Matrix]:

@@ -36,7 +36,7 @@ from polymoment.judge.polynomials.arithmetic import (
     substitute,
     times,
 )
-from polymoment.judge.polynomials.cases import Case
+from polymoment.judge.polynomials.cases import Case, interval_of
 from polymoment.judge.polynomials.ranges import Interval, finite, least, least_by_cosines
 from polymoment.judge.polynomials.squares import copositive_form, sums_of_squares
 from polymoment.judge.polynomials.statements import UNIT, Matrix, Poly
@@ -213,6 +213,6 @@ def _rescaled_box(box: Sequence[Interval], frame: Sequence[st.Rescaling]) -> lis
     rescaled = list(box)
     for i, centre, scale in in_time(frame):
         require(scale > 0, "a scale is not positive")
-        low, high = box[i]
+        low, high = interval_of(i, box)
         rescaled[i] = ((low - centre) / scale, (high - centre) / scale)
     return rescaled

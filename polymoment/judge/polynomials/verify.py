@@ -2,10 +2,6 @@
 
 The verifier does not follow the claim. It computes the two bounds that the evidence gives, and
 then asks that those which are claimed be no stronger. Without evidence, a bound is infinite.
-
-The checks assume the shapes that ``formats/polynomials.py`` enforces when it reads a file. In
-particular, no inference names a negative variable, and no polynomial stores a zero coefficient.
-A proof that is built in memory has to keep to them too.
 """
 
 from __future__ import annotations
@@ -127,5 +123,9 @@ def _has_well_formed_forms(problem: st.Moments) -> bool:
 
 
 def _keep_to(n: int, polynomials: Iterable[Poly]) -> bool:
-    """Tell whether some polynomials have only the first n variables, and unknown constants."""
-    return all(max(monomial) < n for p in polynomials for monomial in p if monomial)
+    """Tell whether some polynomials have only the first n variables, and unknown constants.
+
+    None may store a zero coefficient, since ``Vanish`` takes a stored term to be a true one.
+    """
+    terms = (term for p in polynomials for term in p.items())
+    return all(c != 0 and max(monomial, default=-1) < n for monomial, c in terms)

@@ -8,9 +8,8 @@ import numpy as np
 
 from polymoment.algebra import rationals
 from polymoment.algebra.arrays import EPSILON, Bools, Floats, Ints
-from polymoment.algebra.rationals import ONE, Rational
+from polymoment.algebra.rationals import Rational
 from polymoment.algebra.squares import negative_direction
-from polymoment.judge.orthant.statements import Part, Squares
 from polymoment.orthant import subspaces
 from polymoment.orthant.cost import afford
 from polymoment.orthant.factors.dominance import comparison
@@ -51,7 +50,7 @@ def entry(scaled: Scaled, rows: Ints) -> Witness:
     """Return the form x_i^2 for one row, or 2 x_i x_j for two."""
     form = np.ones((1, 1)) if len(rows) == 1 else 1 - np.eye(2)
     scale = rationals.vector(1 / scaled.units[rows])
-    return Witness.deferred(rows, scale, form, _prove_nonnegative)
+    return Witness.elementary(rows, scale, form)
 
 
 def lowest_eigenvector(scaled: Scaled) -> Witness:
@@ -69,7 +68,7 @@ def square(v: list[Rational]) -> Witness:
     rows = _support(v)
     signs = np.array([1.0 if v[i] > 0 else -1.0 for i in rows])
     scale = [abs(v[i]) for i in rows]
-    return Witness.deferred(rows, scale, np.outer(signs, signs), _prove_square)
+    return Witness.elementary(rows, scale, np.outer(signs, signs))
 
 
 def triangle_free(scaled: Scaled, graph: Bools) -> Witness:
@@ -80,7 +79,7 @@ def triangle_free(scaled: Scaled, graph: Bools) -> Witness:
     v = _lowest_direction(scaled, comparison)
     rows = _support(v)
     form = np.where(graph[np.ix_(rows, rows)], -1.0, 1.0)
-    return Witness.deferred(rows, [abs(v[i]) for i in rows], form, _prove_by_edges)
+    return Witness.elementary(rows, [abs(v[i]) for i in rows], form)
 
 
 def _support(v: list[Rational]) -> Ints:
@@ -125,27 +124,3 @@ def _of_size_one(v: list[Rational], units: Floats) -> list[Rational]:
     size = max(abs(c) * d for c, d in zip(v, rationals.vector(units)))
     factor = Rational(2) ** (size.q.bit_length() - size.p.bit_length())
     return [c * factor for c in v]
-
-
-def _prove_nonnegative(form: Floats) -> list[Part]:
-    """A nonnegative form needs no squares."""
-    return [Part(range(len(form)))]
-
-
-def _prove_square(form: Floats) -> list[Part]:
-    """A form s s' of signs is the square of its first row."""
-    return [Part(range(len(form)), squares=[_square_of(form[0])])]
-
-
-def _prove_by_edges(form: Floats) -> list[Part]:
-    """The only cliques are the edges, where the form is (x_i - x_j)^2, and the lone rows."""
-    difference = _square_of(np.array([1.0, -1.0]))
-    edges = np.argwhere(np.triu(form < 0)).tolist()
-    lone_rows = np.flatnonzero((form > 0).all(axis=1)).tolist()
-    return [Part(edge, squares=[difference]) for edge in edges] + [Part([i]) for i in lone_rows]
-
-
-def _square_of(coefficients: Floats) -> Squares:
-    """Return the square of a linear form."""
-    variables = [(i,) for i in range(len(coefficients))]
-    return Squares((), variables, [ONE], [rationals.vector(coefficients)])

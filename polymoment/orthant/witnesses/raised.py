@@ -15,10 +15,8 @@ from polymoment.algebra import rationals
 from polymoment.algebra.arrays import Bools, Floats, Ints
 from polymoment.algebra.rationals import Rational
 from polymoment.clock import in_time
-from polymoment.errors import TooLargeError
-from polymoment.judge.orthant.copositive import check_witness
+from polymoment.errors import InputError, TooLargeError
 from polymoment.judge.orthant.statements import Copositive, Table
-from polymoment.judge.rules import passes
 from polymoment.orthant import sphere
 from polymoment.orthant.copositive.form import Violated
 from polymoment.orthant.copositive.tree import OWN_SHARE, prove
@@ -146,10 +144,9 @@ def proved_exactly(
 ) -> Witness | None:
     """Return a rational form as a witness once the judge accepts it, or raise ``Violated``.
 
-    The result is None if the proof would be too long.
+    The result is None if the proof would be too long, or if the judge refuses it.
     """
     try:
-        proof = Copositive(rows.tolist(), scale, form, prove(form, rng))
-    except TooLargeError:
+        return Witness.of(Copositive(rows.tolist(), scale, form, prove(form, rng)))
+    except (TooLargeError, InputError):
         return None
-    return Witness.of(proof) if passes(check_witness, proof) else None

@@ -15,9 +15,12 @@ from polymoment.algebra import rationals
 from polymoment.algebra.arrays import EPSILON, Floats, Ints
 from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.clock import in_time
-from polymoment.judge.orthant.statements import Copositive, Part
+from polymoment.errors import InputError, Invalid
+from polymoment.judge.orthant.copositive import check_witness
+from polymoment.judge.orthant.statements import Copositive
 from polymoment.judge.orthant.verify import misses_cone
 from polymoment.orthant.matrix import SymmetricMatrix
+from polymoment.orthant.witnesses.closed_forms import Prover, prover_of
 
 #: Bounds the relative rounding of one product of an entry, two scales and an entry of the form.
 PRODUCT_ROUNDING = 8 * EPSILON
@@ -43,6 +46,9 @@ class Witness:
 
     The floats are those of the exact proof, rounded. ``source`` is that proof, or a function that
     builds it: most witnesses are dropped before anyone asks.
+
+    Make one with :meth:`of` or :meth:`elementary`. Both refuse a matrix that they cannot show to be
+    copositive, so a ledger has only the inner product left to check.
     """
 
     rows: Ints
@@ -52,16 +58,21 @@ class Witness:
 
     @staticmethod
     def of(proof: Copositive) -> Witness:
-        """Round an exact proof."""
+        """Have the judge check an exact proof, and round it. A false one raises ``InputError``."""
+        try:
+            check_witness(proof)
+        except Invalid as fault:
+            raise InputError(f"the witness is not proved copositive: {fault}") from None
         scale = rationals.floats(proof.scale)
         form = rationals.floats(proof.form)
         return Witness(np.array(proof.rows), scale, form, proof)
 
     @staticmethod
-    def deferred(
-        rows: Ints, scale: list[Rational], form: Floats, prove: Callable[[Floats], list[Part]]
-    ) -> Witness:
-        """Take a form that floats hold exactly; ``prove(form)`` will list its proof's parts."""
+    def elementary(rows: Ints, scale: list[Rational], form: Floats) -> Witness:
+        """Take one of the forms of ``closed_forms.py``. Any other raises ``InputError``."""
+        prove = prover_of(form)
+        if prove is None or min(scale) < 0:
+            raise InputError("the witness is not of an elementary kind")
         return Witness(rows, rationals.floats(scale), form, partial(_proof, scale, form, prove))
 
     def proof(self) -> Copositive:
@@ -144,9 +155,7 @@ def _product(*factors: Floats) -> Normalised:
     return Normalised(np.ldexp(mantissa, exponent - largest), Rational(2) ** largest)
 
 
-def _proof(
-    scale: list[Rational], form: Floats, prove: Callable[[Floats], list[Part]]
-) -> Copositive:
+def _proof(scale: list[Rational], form: Floats, prove: Prover) -> Copositive:
     """Write a deferred proof. Such a form has few distinct entries, so each is converted once."""
     exact = {value: rationals.rational(value) for value in np.unique(form).tolist()}
     table = [[exact[value] for value in row.tolist()] for row in in_time(form)]

@@ -110,3 +110,9 @@ def test_bad_variables_are_refused(variables):
 def test_a_matrix_inequality_must_be_symmetric():
     with pytest.raises(pm.InputError, match="symmetric"):
         pm.PSD([[1, x], [y, 1]])
+
+
+@pytest.mark.parametrize("variables", [5, None, "x"])
+def test_variables_must_come_in_a_list(variables):
+    with pytest.raises(pm.InputError, match="ordered list"):
+        pm.SemialgebraicSet(variables, [])

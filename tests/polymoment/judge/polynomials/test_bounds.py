@@ -1,5 +1,7 @@
 """Lower bounds: each inference proves what it should, and each rule alone stops a false proof."""
 
+from dataclasses import replace
+
 import pytest
 from flint import fmpq
 from forgeries import (
@@ -259,7 +261,7 @@ UNPROVED = "the lower bound is not proved"
         at_least(1, minimum(x, region(zero=[y - 1])), Roots(0, [ONE], 0), END),
     ),
     vanishing_constant=(
-        "an inexact equality is split",
+        "a constant stands where a variable must",
         at_least(0, minimum(x * y, region(*SIDES, zero=[e * x])), Vanish(0), END, END),
     ),
     point_left=(
@@ -273,6 +275,10 @@ UNPROVED = "the lower bound is not proved"
     mirrored_frame=(
         "a scale is not positive",
         at_least(1, minimum(x, SQUARE), Identity(ZERO, frame=[(0, ZERO, -ONE)])),
+    ),
+    constant_as_a_variable=(
+        "a constant stands where a variable must",
+        at_least(-1, minimum(y, region()), Tighten(-1, LOW, -ONE, Identity(-ONE)), Identity(-ONE)),
     ),
     negative_weight=(
         "the weight of an identity is not positive",
@@ -427,3 +433,9 @@ def test_an_enclosing_box_holds_the_points_above_a_cut_too():
         enclosing_box(SQUARE, steps)
     with waived("a step does not narrow"):
         assert enclosing_box(SQUARE, steps)[0] == (1, 1)
+
+
+def test_a_stored_zero_coefficient_would_prove_a_false_bound():
+    """The equality 0 x = 0 holds everywhere, and does not make x vanish."""
+    K = replace(region(), equalities=[{(0,): ZERO}])
+    assert_alone_rejects("the problem is malformed", at_least(0, minimum(x, K), Vanish(0), END))

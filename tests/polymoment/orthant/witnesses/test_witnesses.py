@@ -5,6 +5,9 @@ import pytest
 from matrices import CIRCULANT, EXAMPLE_5_1, HORN, simplex_minimum
 
 from cpcone_ext.matrices.matrix import as_matrix
+from polymoment.algebra import rationals
+from polymoment.errors import InputError
+from polymoment.judge.orthant.statements import Copositive, Part
 from polymoment.orthant import graphs
 from polymoment.orthant.scaling import Scaled
 from polymoment.orthant.witnesses import elementary, motzkin_straus, raised
@@ -66,3 +69,27 @@ def test_a_pairing_outside_the_range_of_products_is_enclosed():
     witness = elementary.entry(Scaled.of(as_matrix([[1e-280]])), np.array([0]))
     low, high = witness.pairing(np.array([[1e-280]]))
     assert low <= 1 <= high < low + 1e-14
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        [[0, -1, 2], [-1, 0, 0], [2, 0, 0]],
+        [[1, -1, -1], [-1, 1, -1], [-1, -1, 1]],
+        [[-1, 1, 1], [1, 1, 1], [1, 1, 1]],
+        [[1, -2, 1], [-2, 1, 1], [1, 1, 1]],
+    ],
+)
+def test_no_witness_is_made_of_a_form_that_is_not_copositive(form):
+    assert simplex_minimum(np.array(form, float)) < 0
+    ones = rationals.vector(np.ones(3))
+    with pytest.raises(InputError, match="elementary kind"):
+        Witness.elementary(np.arange(3), ones, np.array(form, float))
+    table = rationals.table(np.array(form, float))
+    with pytest.raises(InputError, match="not proved copositive"):
+        Witness.of(Copositive(range(3), ones, table, [Part(range(3))]))
+
+
+def test_nor_of_a_negative_scale():
+    with pytest.raises(InputError, match="elementary kind"):
+        Witness.elementary(np.arange(2), rationals.vector([1.0, -1.0]), 1 - np.eye(2))
