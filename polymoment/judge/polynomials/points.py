@@ -31,6 +31,7 @@ def highest(problem: st.Minimization, point: st.Point) -> Rational:
     K = problem.set
     radii = dict(point.radii)
     require(len(point.centre) == len(K.variables), "the point has the wrong dimension")
+    require(min(radii, default=0) >= 0, "a constant is given a radius")
     are_whole = all(is_whole(point.centre[i]) and i not in radii for i in K.integers)
     require(are_whole, "an integer coordinate is not whole")
     to_cube = {i: linear(i, radii.get(i, ZERO), c) for i, c in enumerate(point.centre)}

@@ -69,6 +69,10 @@ def test_a_point_gives_its_value_and_no_less(case):
         "the point breaks an inequality",
         at_most(2, minimum(x, region(ROOT - x, x, zero=[x**2 - 2])), [ROOT, 0], {0: STEP}),
     ),
+    solved_for_a_constant=(  # The set is empty unless the unknown constant is a half.
+        "a constant is given a radius",
+        at_most(0, minimum(x, region(zero=[e - HALF])), [0, 0], {-1: 1}),
+    ),
     near_a_root=(NO_ZERO, at_most(ROOT, minimum(x, region(x, zero=[x**2 - 2])), [ROOT, 0])),
     beside_the_box=(NO_ZERO, at_most(1, minimum(x, region(zero=[x - 1 - TINY])), [0, 0], {0: 1})),
     beside_the_other_side=(
