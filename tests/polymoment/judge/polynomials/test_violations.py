@@ -12,7 +12,13 @@ from forgeries import (
     y,
 )
 
-from polymoment.judge.polynomials.violations import ROUNDING, evaluate, integrate, violation
+from polymoment.judge.polynomials.violations import (
+    ROUNDING,
+    SHARE_OF_A_TERM,
+    evaluate,
+    integrate,
+    violation,
+)
 
 
 def test_rounding_explains_what_the_slopes_do():
@@ -35,6 +41,7 @@ def test_an_integral_allows_a_share_of_each_term():
     short=([(1, 1)], [[[(-2, 2)]]], 2, True),
     too_short=([], [[[(-3, 2)]], [[(-1, 2)]]], 3, False),
     equality_before=([(5, 1)], [[[(-2, 2)]]], 5, False),
+    semidefinite=([], [[[(1, 1), (1, 1)], [(1, 1), (1, 1)]]], 0, True),
     matrix=([], [[[(1, 1), (3, 1)], [(3, 1), (1, 2)]]], 3, True),
     matrix_at_the_limit=([], [[[(1, 1), (3, 1)], [(3, 1), (1, 1)]]], 2, True),
     indefinite=([], [[[(1, 1), (4, 1)], [(4, 1), (1, 1)]]], 2, False),
@@ -48,7 +55,9 @@ def test_rounding_never_excuses_a_whole_term():
     far = numbers([-(10**15), -(10**15)])
     value, allowed = evaluate(poly(x + x**2 - y**2 - 1), far)
     assert value == -(10**15) - 1
-    assert 0 < allowed < 1
+    assert allowed == SHARE_OF_A_TERM
+    assert evaluate(poly(5 * (x + x**2 - y**2 - 1)), far).allowed == 5 * allowed
+    assert evaluate({}, far) == (0, 0)
 
 
 def test_a_coordinate_near_zero_does_not_limit_what_rounding_explains():
