@@ -133,6 +133,7 @@ class Existence(GivenMoments):
         """Extend the data itself, and then the relaxation's moments, which are near it.
 
         If atoms matched only by the standards of too wide a frame, the data then adopts theirs.
+        The moments L(1) = 1 and L(x^2 + y^2) = -1 on a disc of radius 1000 need that.
         """
         self.offer_tables(self._flat_extensions(self.data.forms, solution))
         super().offer_atoms(solution)

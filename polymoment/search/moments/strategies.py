@@ -36,7 +36,10 @@ def given_atoms(ledger: GivenMoments) -> Tried:
 
 
 def exchange_on_integers(ledger: MomentLedger) -> Tried:
-    """Exchange atoms at once if all the variables are whole, which relaxations would not know."""
+    """Exchange atoms at once if all the variables are whole, which relaxations would not know.
+
+    Without this, the least variance on many integers takes several times as long.
+    """
     if not all(map(is_discrete, ledger.claim.problem.sets)):
         return Tried.NO
     return exchange(ledger)

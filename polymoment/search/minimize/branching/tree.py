@@ -22,9 +22,7 @@ from polymoment.search.minimize.branching.pool import Box, LinearProgram, Pool
 from polymoment.search.minimize.branching.simplex import Simplex, Start
 from polymoment.search.minimize.branching.splitting import Optimum, Splitter
 
-#: The root's sides are tightened by linear programs in at most so many rounds.
-ROOT_ROUNDS = 8
-#: Other boxes get one such round, at the depths that are multiples of this.
+#: Sides are tightened by linear programs at the depths that are multiples of this.
 TIGHTENING_PERIOD = 4
 #: The seconds that a node takes besides its propagation and its linear programs.
 NODE_SECONDS = 1e-3
@@ -112,29 +110,24 @@ class Tree:
         return node.bound < self.level
 
     def _narrow_and_bound(self, node: Node, suggest: Suggest) -> Optimum | None:
-        """Propagate and solve in turn, with tightening between; return the last solution."""
+        """Propagate and solve, and once more after any tightening; return the last solution."""
         self._propagation.narrow(node, node.moved)
         if node.bound == math.inf:
             return None
-        inherited = node.bound
         program, optimum = self._solve(node, node.start or self._simplex.first)
-        if node.cause is not None and math.isfinite(inherited):
-            self._splitter.pseudocosts.learn(node.cause, min(node.bound, self.level) - inherited)
+        if node is self.root and optimum is not None and self._is_unfinished(node):
+            suggest(optimum.x, node.box, True)  # A better level makes tightening stronger.
 
-        is_root = node is self.root
-        for count in range(_tightening_rounds(node.depth)):
-            if is_root and optimum is not None and self._is_unfinished(node):
-                suggest(optimum.x, node.box, True)  # A better level makes tightening stronger.
-            is_first_of_all = is_root and count == 0
-            if not self._is_unfinished(node) or not (self._tightening.pays or is_first_of_all):
-                break
-            moved = self._tightening.tighten(node, program)
-            if not moved:
-                break
-            self._propagation.narrow(node, moved)
-            if node.bound == math.inf:
-                return None
-            program, optimum = self._solve(node, self._simplex.start())
+        is_due = node.depth % TIGHTENING_PERIOD == 0 and self._tightening.pays
+        if not is_due or not self._is_unfinished(node):
+            return optimum
+        moved = self._tightening.tighten(node, program)
+        if not moved:
+            return optimum
+        self._propagation.narrow(node, moved)
+        if node.bound == math.inf:
+            return None
+        _, optimum = self._solve(node, self._simplex.start())
         return optimum
 
     def _solve(self, node: Node, start: Start) -> tuple[LinearProgram, Optimum | None]:
@@ -160,10 +153,3 @@ class Tree:
         suggest(optimum.x, node.box, is_feasible)
         if self._is_unfinished(node):
             self._splitter.split(node, optimum.x, errors, self._simplex.start())
-
-
-def _tightening_rounds(depth: int) -> int:
-    """Return the most rounds of tightening that a box gets at some depth."""
-    if depth == 0:
-        return ROOT_ROUNDS
-    return 1 if depth % TIGHTENING_PERIOD == 0 else 0
