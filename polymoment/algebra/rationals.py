@@ -120,10 +120,10 @@ def rational(value: float | Decimal | Ratio) -> Rational:
     >>> rational(0.375), rational(Decimal("0.1")), rational(Fraction(2, 6))
     (3/8, 1/10, 1/3)
     """
+    if isinstance(value, (float, Decimal, np.floating)):  # A union would be built at every call.
+        return Rational(*value.as_integer_ratio())
     if isinstance(value, Rational):
         return value
-    if isinstance(value, float | Decimal | np.floating):
-        return Rational(*value.as_integer_ratio())
     return Rational(int(value.numerator), int(value.denominator))
 
 

@@ -56,5 +56,6 @@ def _remainder(A: Iterable[Vector], factor: GridFactor) -> Iterator[list[fmpz]]:
     products = row_products(B, B)
     for i, row in enumerate(A):
         work.loop(len(row))
-        rounded = ((a / (steps[i] * step)).floor() for a, step in zip(row, steps))
-        yield [a - b for a, b in zip(rounded, products[i])]
+        if i == 0 or steps[i] != steps[i - 1]:  # Neighbouring rows usually share their units.
+            units = [steps[i] * step for step in steps]
+        yield [(a / unit).floor() - b for a, unit, b in zip(row, units, products[i])]
