@@ -41,6 +41,13 @@ class ProductSplit(NamedTuple):
     equality: int
 
 
+class Cause(NamedTuple):
+    """The variable that was split to make a node, and the relaxation's error in it."""
+
+    variable: int
+    error: float
+
+
 @dataclass(eq=False)
 class Node:
     """A box. Its ``moves`` narrow it, its ``dual`` bounds it, and its ``children`` cover it.
@@ -60,6 +67,7 @@ class Node:
     start: Start | None
     depth: int = 0
     moved: list[int] | None = None
+    cause: Cause | None = None
     moves: list[Move] = field(default_factory=list)
     dual: Dual | None = None
     split: ValueSplit | ProductSplit | None = None

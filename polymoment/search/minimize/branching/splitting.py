@@ -2,7 +2,8 @@
 
 The relaxation errs where its unknown for t_i t_j differs from that product, and where a discrete
 variable lies between its values. Each error is laid to the variables concerned. The box is split
-in the variable whose error is largest, with a discount for those that are already narrow.
+in the variable whose error promises the largest gain in the bound, going by what earlier splits of
+it have gained (its *pseudocost*).
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from polymoment.algebra.sides import Side
 from polymoment.judge.polynomials.cases import Case
 from polymoment.search.minimize.branching.nodes import (
     INTEGRAL,
+    Cause,
     Discrete,
     Node,
     ProductSplit,
@@ -36,6 +38,8 @@ LEAST_ERROR = 1e-9
 LEAST_WEIGHT = 1e-3
 #: And with this much if no product has any weight, as where only a feasible point is sought.
 TINY_WEIGHT = 1e-12
+#: The average pseudocost counts, for each variable, as this share of a typical one's experience.
+PRIOR_SHARE = 0.1
 
 
 class Optimum(NamedTuple):
@@ -56,10 +60,34 @@ class Optimum(NamedTuple):
         return self.cube.origin + self.cube.width * self.t
 
 
+class Pseudocosts:
+    """For each variable, how much the bound has gained for each unit of error that was split."""
+
+    def __init__(self, n: int) -> None:
+        self._gains = np.zeros(n)
+        self._errors = np.zeros(n)
+
+    def learn(self, cause: Cause, gain: float) -> None:
+        """Note what a split has gained. An infinite gain counts as just removing the error."""
+        self._gains[cause.variable] += gain if gain < math.inf else cause.error
+        self._errors[cause.variable] += cause.error
+
+    def expected_gains(self, errors: Floats) -> Floats:
+        """Predict each variable's gain from a split; without experience, at the average rate."""
+        average = 1.0
+        if self._gains.sum() > 0:
+            average = self._gains.sum() / self._errors.sum()
+        prior = 1.0
+        if self._errors.any():
+            prior = PRIOR_SHARE * self._errors[self._errors > 0].mean()
+        return errors * (self._gains + average * prior) / (self._errors + prior)
+
+
 class Splitter:
     """Gives a node its children, or leaves it without any if no split could help."""
 
     def __init__(self, case: Case, pool: Pool, discrete: Discrete, root: Box) -> None:
+        self.pseudocosts = Pseudocosts(pool.n)
         self._pairs = pool.pairs
         self._nonlinear = np.unique(pool.pairs)
         self._discrete = discrete
@@ -96,12 +124,14 @@ class Splitter:
         if equality is not None:
             self._split_product(node, equality, start)
             return
-        scores = errors * np.sqrt(self._shares_of_root(node))
+        scores = self.pseudocosts.expected_gains(errors) * np.sqrt(self._shares_of_root(node))
         if not scores.max(initial=0.0) > 0:
             return
         i = int(scores.argmax())
         value = split_value(float(x[i]), node.box[Side.LOWER][i], node.box[Side.UPPER][i])
         self._split_variable(node, i, value, start)
+        for child in node.children:
+            child.cause = Cause(i, errors[i])
 
     def split_blindly(self, node: Node, afresh: Start) -> None:
         """Split a box whose linear program gave no bound, and start its children afresh.

@@ -114,7 +114,10 @@ class Tree:
         self._propagation.narrow(node, node.moved)
         if node.bound == math.inf:
             return None
+        inherited = node.bound
         program, optimum = self._solve(node, node.start or self._simplex.first)
+        if node.cause is not None and math.isfinite(inherited):
+            self._splitter.pseudocosts.learn(node.cause, min(node.bound, self.level) - inherited)
         if node is self.root and optimum is not None and self._is_unfinished(node):
             suggest(optimum.x, node.box, True)  # A better level makes tightening stronger.
 
