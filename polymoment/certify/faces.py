@@ -32,9 +32,15 @@ class Guess(NamedTuple):
     denominator: int
 
 
-#: A kernel has half the digits of its eigenvalues, or fewer. So after the most careful guess come
-#: one that takes more of its digits for noise, and one that takes more eigenvalues for zero.
-GUESSES = (Guess(1e-10, 10_000), Guess(1e-10, 100), Guess(1e-8, 1000))
+#: The less accurate a kernel is, the simpler the fractions must be that can be recognised in it.
+#: The loosest guesses serve narrow valleys, such as that of 1e7 (x - y)^2 - x^2 / 1e7.
+GUESSES = (
+    Guess(1e-10, 10_000),
+    Guess(1e-10, 100),
+    Guess(1e-8, 1000),
+    Guess(1e-8, 30),
+    Guess(1e-6, 100),
+)
 
 
 def faces(grams: Sequence[Floats], scales: Floats) -> Iterator[list[Range]]:
