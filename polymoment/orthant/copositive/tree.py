@@ -41,6 +41,8 @@ GROWTH = 1.3
 RELIEF = 4
 #: They stay below this many for each row, so that the nodes of one attempt fit in memory.
 MAX_EFFORT = 1000
+#: Most trees end within so many splits, and so pay for no second descent.
+FIRST_SPLITS = 4
 #: The diagonal gets this share of any room, so that rows with Y_ij^2 = Y_ii Y_jj are not joined.
 OWN_SHARE = 1 / 4
 
@@ -85,7 +87,7 @@ def _prove_component(Y: Table, rows: list[int], rng: np.random.Generator) -> Par
         nodes = _by_elimination(block, eliminated, rng)
         if nodes is not None:
             return Tree(rows, nodes, eliminated)
-        return Tree(rows, branch_and_bound(form))
+        return Tree(rows, branch_and_bound(form, rng))
     except Violated as found:
         raise Violated({rows[i]: entry for i, entry in found.vector.items()}) from None
 
@@ -96,9 +98,7 @@ def _by_structure(form: Form, rng: np.random.Generator) -> list[Node] | None:
     if node is not None:
         return [node]
 
-    lowest = sphere.local_minima(form.values, rng)[:, 0]
-    x = sphere.polished(form.values, lowest)
-    form.try_vector(range(len(x)), rounded_multiple(x).tolist())
+    _descend(form, rng)
 
     found = clique_tree(form.graph, form.safe)
     if not isinstance(found, Clique):
@@ -107,6 +107,13 @@ def _by_structure(form: Form, rng: np.random.Generator) -> list[Node] | None:
     diagonal = form.values.diagonal()[list(found.vertices)]
     form.try_vector(found.vertices, rounded_multiple((diagonal + EPSILON) ** -0.5).tolist())
     return None
+
+
+def _descend(form: Form, rng: np.random.Generator) -> None:
+    """Minimise the form from random starts, and raise ``Violated`` if it turns negative."""
+    lowest = sphere.local_minima(form.values, rng)[:, 0]
+    x = sphere.polished(form.values, lowest)
+    form.try_vector(range(len(x)), rounded_multiple(x).tolist())
 
 
 def kernel_support(values: Floats) -> list[int]:
@@ -137,17 +144,20 @@ def _by_elimination(Y: Table, rows: Sequence[int], rng: np.random.Generator) -> 
         if not rest or any(row[i] <= 0 for i, row in enumerate(rest)):
             return None
         form = Form(rest)
-        return _by_structure(form, rng) or branch_and_bound(form)
+        return _by_structure(form, rng) or branch_and_bound(form, rng)
     except (Invalid, Violated):  # The kernel was only seen in floats, so this refutes nothing.
         return None
 
 
-def branch_and_bound(form: Form) -> list[Node]:
+def branch_and_bound(form: Form, rng: np.random.Generator) -> list[Node]:
     """Exclude every case, or raise ``Violated``.
 
     A case gets cuts for about as long as an attempt at squares takes, then such an attempt, and if
     both fail it is split. Squares fail around a zero of the form, and on a block like Horn's.
     Splitting on a row of that obstacle leaves one case without it, and one with more rows inside.
+
+    The tree is slow to reach a violating vector in a narrow valley that the first descent has
+    missed. So the descent is repeated whenever the number of splits has doubled.
     """
     n = len(form.values)
 
@@ -158,6 +168,8 @@ def branch_and_bound(form: Form) -> list[Node]:
     nodes: list[Node] = []
     cases = [Case(inside=[], free=np.ones(n, dtype=bool))]
     effort = 1.0  # The cuts that a case may take, for each of its rows.
+    splits = 0
+    next_descent = FIRST_SPLITS
     while cases:  # Each turn adds a node.
         check_size(nodes)
         case = cases.pop()
@@ -172,6 +184,10 @@ def branch_and_bound(form: Form) -> list[Node]:
             row = rows[np.where(case.free[rows], found.row_sums, -np.inf).argmax()]
             nodes.append(Node([row], Rule.LATER, ()))
             cases += _split(form, case, row)
+            splits += 1
+            if splits == next_descent:
+                _descend(form, rng)
+                next_descent *= 2
         else:
             effort = max(effort / RELIEF, 1)
             nodes.append(found)

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy import linalg
 from scipy.linalg import block_diag, circulant
 
+from polymoment import clock
 from polymoment.algebra.rationals import table
 from polymoment.judge.orthant.statements import Tree
 from polymoment.judge.orthant.trees import check_tree
@@ -31,9 +33,9 @@ def test_a_violating_vector_is_in_the_rows_of_the_whole_form(block):
 
 def test_branch_and_bound_decides_both_sides_of_horns_matrix():
     Y = table(circulant([1, -1, 1, 0, 0, 1, -1]))  # Hoffman and Pereira's relative of it.
-    check_tree(Y, Tree(range(7), tree.branch_and_bound(Form(Y))))
+    check_tree(Y, Tree(range(7), tree.branch_and_bound(Form(Y), np.random.default_rng(0))))
     with pytest.raises(Violated):
-        tree.branch_and_bound(Form(table(HORN - 1e-9)))
+        tree.branch_and_bound(Form(table(HORN - 1e-9)), np.random.default_rng(0))
 
 
 def test_only_a_nonnegative_kernel_vector_has_a_support():
@@ -44,3 +46,17 @@ def test_only_a_nonnegative_kernel_vector_has_a_support():
 def test_room_goes_to_the_marked_rows_alone():
     raised = tree.with_room(table(np.zeros((3, 3))), 4.0, np.array([True, False, True]))
     assert raised == table([[1, 0, 4], [0, 0, 0], [4, 0, 1]])
+
+
+def test_a_long_tree_descends_again_to_a_narrow_valley():
+    """The form hides Horn's block, vanishes at z, and is then lowered a little."""
+    rng = np.random.default_rng(0)
+    z = np.pad(rng.integers(1, 5, 20), (0, 20))
+    M = z.sum() * np.eye(40) - z[:, None]
+    G = rng.integers(-3, 4, (35, 40))
+    X = M.T @ linalg.block_diag(G @ G.T, 50 * HORN) @ M - 1e-3
+    X /= 2.0 ** np.floor(np.log2(X.max()))
+    with pytest.raises(Violated) as found, clock.within(20):
+        tree.branch_and_bound(Form(table(X)), rng)
+    v = np.array([float(found.value.vector.get(i, 0)) for i in range(40)])
+    assert v.min() >= 0 and v @ X @ v < 0
