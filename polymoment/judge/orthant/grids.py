@@ -7,10 +7,12 @@ to find, and so it is built only on request. These are the checks that the answe
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpz
 
+from polymoment.algebra.rationals import Rational
 from polymoment.judge.orthant import work
 from polymoment.judge.orthant.arithmetic import Integers, row_products
 from polymoment.judge.orthant.statements import Vector
@@ -54,8 +56,12 @@ def _remainder(A: Iterable[Vector], factor: GridFactor) -> Iterator[list[fmpz]]:
     """
     steps, B = factor
     products = row_products(B, B)
+
+    @lru_cache(maxsize=1)  # Neighbouring rows usually have the same step.
+    def units_of_row(own_step: Rational) -> Vector:
+        return [own_step * step for step in steps]
+
     for i, row in enumerate(A):
         work.loop(len(row))
-        if i == 0 or steps[i] != steps[i - 1]:  # Neighbouring rows usually share their units.
-            units = [steps[i] * step for step in steps]
+        units = units_of_row(steps[i])
         yield [(a / unit).floor() - b for a, unit, b in zip(row, units, products[i])]

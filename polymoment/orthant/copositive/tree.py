@@ -181,7 +181,9 @@ def branch_and_bound(form: Form, rng: np.random.Generator) -> list[Node]:
         found = by_squares(tuple(rows))
         if isinstance(found, Obstacle):
             effort = min(effort * GROWTH, MAX_EFFORT)
-            row = rows[np.where(case.free[rows], found.row_sums, -np.inf).argmax()]
+            # Only a free row can be split on. Take the one with most weight in the obstacle.
+            weights = np.where(case.free[rows], found.row_sums, -np.inf)
+            row = rows[weights.argmax()]
             nodes.append(Node([row], Rule.LATER, ()))
             cases += _split(form, case, row)
             splits += 1
