@@ -15,6 +15,7 @@ The way in, from sympy to exact polynomials:
 - ``reader``: polynomials in real variables.
 - ``door``: all else, with ``coordinates`` for complex variables and an ``alphabet`` of terms.
 - ``conditions`` and ``hermitian``: the constraints of a set.
+- ``parameters``: values for the symbols that are no unknowns.
 
 The way to a polynomial set and back:
 

@@ -11,7 +11,6 @@ from typing import Any
 
 import sympy
 
-from polymoment.algebra.constants import sign_of
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import ONE
@@ -21,7 +20,14 @@ from polymoment.judge.statement.measures import Distribution, Known
 from polymoment.model.expressions import Variable, as_expression
 from polymoment.model.reader import Reader
 from polymoment.model.sets import SemialgebraicSet, require_set
-from polymoment.model.shapes import Placed, as_box, as_ellipsoid, as_shape, as_simplex
+from polymoment.model.shapes import (
+    Placed,
+    as_box,
+    as_ellipsoid,
+    as_shape,
+    as_simplex,
+    require_covariance,
+)
 from polymoment.model.signed import SignedMeasure, WrittenSummand
 
 
@@ -62,8 +68,7 @@ def gaussian(
         shape = variance * sympy.eye(n)
     if n == 0 or centre.shape != (n, 1) or shape.shape != (n, n):
         raise InputError(f"{n} variables need {n} means and a covariance matrix of order {n}")
-    if shape != shape.T or _has_negative_eigenvalue(shape):
-        raise InputError(f"the covariance {brief(shape)} is not symmetric positive semidefinite")
+    require_covariance(shape)
     centred = Known(Distribution.GAUSSIAN, n, mass=ONE, shape=as_shape(shape))
     return _as_measure(Placed(centred, centre, axes=sympy.eye(n)), reader.variables)
 
@@ -127,16 +132,3 @@ def _read_row(row: object, reader: Reader) -> list[sympy.Expr]:
             raise InputError(f"{brief(value)} is not a number")
         constants.append(sympy.sympify(p.constant_term))
     return constants
-
-
-def _has_negative_eigenvalue(matrix: sympy.Matrix) -> bool:
-    """Tell whether a symmetric matrix has one; with parameters, only if sympy can prove it.
-
-    By Descartes' rule of signs, it has none just if det(t I + matrix) has no negative coefficient.
-    """
-    is_semidefinite = matrix.is_positive_semidefinite
-    if is_semidefinite is not None:
-        return not is_semidefinite
-    if matrix.free_symbols:
-        return False
-    return any(sign_of(c) < 0 for c in (-matrix).charpoly().all_coeffs())

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -32,6 +32,7 @@ from polymoment.model.conditions import read_conditions
 from polymoment.model.coordinates import Coordinates
 from polymoment.model.door import Door
 from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.parameters import Substitution, symbols_in
 from polymoment.model.presolving import Presolved, presolve
 from polymoment.model.reader import Reader
 from polymoment.model.relations import PSD, listed, relations
@@ -74,7 +75,8 @@ class SemialgebraicSet:
         ``g >= 0``, ``g <= 0``, ``sympy.Eq(h, 0)`` or :class:`PSD`. None gives the whole space.
         ``Or``, ``Abs``, ``Max``, ``Min``, roots, quotients, and sines and cosines are rewritten
         exactly, with new variables.
-        Other symbols in them are parameters: they can be inspected, but not solved for.
+        Other symbols in them are parameters: they can be inspected, and :meth:`subs` gives them
+        the values that solving needs.
 
     Examples
     --------
@@ -88,8 +90,8 @@ class SemialgebraicSet:
         self._coordinates = Coordinates.of(variables)
         if not self.variables:
             raise InputError("a set needs at least one variable")
-        given = [] if constraints is None else listed(constraints)
-        given += assumed_signs(self.variables, integers=True)
+        self._typed = [] if constraints is None else listed(constraints)
+        given = [*self._typed, *assumed_signs(self.variables, integers=True)]
         self._domain = _read_domain(given, self._door)
         self._core: Description | None = None
         if self._domain.is_polynomial and not self._domain.integers and self._coordinates.is_real:
@@ -147,6 +149,19 @@ class SemialgebraicSet:
             return False
         return self._checker.near(x, float(tol)).ruling().holds
 
+    def subs(self, values: Mapping[Variable, object]) -> SemialgebraicSet:
+        """Return the set with ``{parameter: value}`` put in; other parameters stay.
+
+        A value is a real number, or an expression in parameters. Floats count as the decimals that
+        they print as.
+
+        >>> x, r = sympy.symbols("x r")
+        >>> SemialgebraicSet([x], [x**2 <= r**2]).subs({r: 0.1})
+        SemialgebraicSet([x], [x**2 <= 1/100])
+        """
+        parameters = symbols_in(self.constraints) - set(self.variables)
+        return self.substituted(Substitution.of(values, parameters, self.variables))
+
     def __repr__(self) -> str:
         return f"SemialgebraicSet({brief(list(self.variables))}, {brief(list(self.constraints))})"
 
@@ -171,6 +186,12 @@ class SemialgebraicSet:
                 "rewritten; pm.relaxation(0, K).measures[0].set is the rewritten set"
             )
         return self._core
+
+    def substituted(self, substitution: Substitution) -> SemialgebraicSet:
+        """Put in checked values, some of which may be for other sets; not for users."""
+        if symbols_in(self._typed).isdisjoint(substitution.values):
+            return self
+        return SemialgebraicSet(self.variables, map(substitution.constraint, self._typed))
 
     def read(self, expressions: Sequence[object]) -> Functions:
         """Read functions, with the part of the set where they are defined; not for users."""
@@ -277,6 +298,11 @@ class _Described(SemialgebraicSet):
         for h in self.equalities:
             constraints.append(sympy.Eq(h, 0, evaluate=False))
         return tuple(constraints)
+
+    def substituted(self, substitution: Substitution) -> SemialgebraicSet:
+        """Put checked values into the polynomials."""
+        region = self.core.symbolic.mapped(substitution.polynomial)
+        return _Described(self.core.reader, region, self.domain.integers)
 
 
 def described(

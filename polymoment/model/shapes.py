@@ -14,7 +14,10 @@ from typing import NamedTuple
 import sympy
 
 from polymoment.algebra.coefficients import Constant
+from polymoment.algebra.constants import sign_of
 from polymoment.algebra.rationals import rational
+from polymoment.algebra.symbolic import brief
+from polymoment.errors import InputError
 from polymoment.judge.statement.measures import Distribution, Known
 
 
@@ -117,3 +120,23 @@ def as_shape(matrix: sympy.Matrix) -> tuple[tuple[Constant, ...], ...]:
         return rational(c) if c.is_Rational else c
 
     return tuple(tuple(map(entry, row)) for row in matrix.tolist())
+
+
+def require_covariance(matrix: sympy.Matrix) -> sympy.Matrix:
+    """Return a square matrix that must be symmetric and positive semidefinite."""
+    if matrix != matrix.T or _has_negative_eigenvalue(matrix):
+        raise InputError(f"the covariance {brief(matrix)} is not symmetric positive semidefinite")
+    return matrix
+
+
+def _has_negative_eigenvalue(matrix: sympy.Matrix) -> bool:
+    """Tell whether a symmetric matrix has one; with parameters, only if sympy can prove it.
+
+    By Descartes' rule of signs, it has none just if det(t I + matrix) has no negative coefficient.
+    """
+    is_semidefinite = matrix.is_positive_semidefinite
+    if is_semidefinite is not None:
+        return not is_semidefinite
+    if matrix.free_symbols:
+        return False
+    return any(sign_of(c) < 0 for c in (-matrix).charpoly().all_coeffs())

@@ -8,6 +8,7 @@ polynomial is integrated, which ``judge.statement.measures`` does by the operati
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple, Protocol
 
@@ -18,14 +19,23 @@ from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.symbolic import brief, tidied
 from polymoment.errors import InputError
 from polymoment.escaping import for_latex
-from polymoment.judge.statement.measures import Density, Derivative, Image, Operation, pulled_back
+from polymoment.judge.statement.measures import (
+    Density,
+    Derivative,
+    Image,
+    Known,
+    Operation,
+    pulled_back,
+)
 from polymoment.model.decimals import decimals
 from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.parameters import Substitution
 from polymoment.model.reader import Reader
+from polymoment.model.shapes import as_shape, require_covariance
 
 
-class Source(Protocol):
-    """What a summand starts from: an unknown ``Measure``, or a ``Known`` one."""
+class Unknown(Protocol):
+    """An unknown ``Measure``, as a summand sees it."""
 
     @property
     def name(self) -> str:
@@ -37,6 +47,9 @@ class Source(Protocol):
 
     def integral(self, polynomial: Polynomial, /) -> sympy.Expr:
         """Return the integral of a polynomial."""
+
+    def substituted(self, substitution: Substitution) -> Unknown:
+        """Return it on its set with values put in."""
 
 
 class WrittenOperation(NamedTuple):
@@ -54,11 +67,22 @@ class WrittenOperation(NamedTuple):
             return f"diff({measure}, {inside})"
         return f"image({measure}, {inside})"
 
+    def substituted(self, substitution: Substitution) -> WrittenOperation:
+        """Return the operation with values for its parameters."""
+        written = tuple(map(substitution.expression, self.written))
+        if isinstance(self.operation, Density):
+            density = substitution.polynomial(self.operation.polynomial)
+            return WrittenOperation(Density(density), written)
+        if isinstance(self.operation, Image):
+            images = list(map(substitution.polynomial, self.operation.polynomials))
+            return WrittenOperation(Image(images), written)
+        return self
+
 
 class WrittenSummand(NamedTuple):
     """A source measure, and the operations that the user has applied to it, in order."""
 
-    source: Source
+    source: Known | Unknown
     applied: tuple[WrittenOperation, ...] = ()
 
     @property
@@ -72,6 +96,18 @@ class WrittenSummand(NamedTuple):
         for operation in self.applied:
             shown = operation.text(shown)
         return shown
+
+    def substituted(self, substitution: Substitution) -> WrittenSummand:
+        """Return the summand with values for the parameters of its source and its operations."""
+        applied = tuple(own.substituted(substitution) for own in self.applied)
+        if not isinstance(self.source, Known):
+            return WrittenSummand(self.source.substituted(substitution), applied)
+        # Of the known measures only Gauss's can have a parameter, which is in its covariance.
+        shape = sympy.ImmutableMatrix(self.source.shape)
+        if not shape.free_symbols:
+            return WrittenSummand(self.source, applied)
+        covariance = require_covariance(substitution.expression(shape))
+        return WrittenSummand(replace(self.source, shape=as_shape(covariance)), applied)
 
 
 class Combinable:
@@ -169,6 +205,11 @@ class SignedMeasure(Combinable, sympy.AtomicExpr):
     def mass(self) -> sympy.Expr:
         """The integral of 1."""
         return self.integral(1)
+
+    def substituted(self, substitution: Substitution) -> SignedMeasure:
+        """Return the measure with values for its parameters; not for users."""
+        summands = (own.substituted(substitution) for own in self.terms)
+        return SignedMeasure(self.variables, tuple(summands))
 
     # What sympy asks of an atom.
 

@@ -19,6 +19,7 @@ from polymoment import typeset
 from polymoment.algebra.polynomial import Complex, Polynomial
 from polymoment.errors import InputError
 from polymoment.model.expressions import as_expression
+from polymoment.model.parameters import Substitution
 from polymoment.model.reader import Reader
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, require_set
@@ -49,6 +50,7 @@ class Measure(Combinable):
         self.set = require_set(K)
         self.name = str(name)
         self.key = _new_key()
+        self._identity = self.key
 
     def integral(self, polynomial: object) -> sympy.Expr:
         """Return the integral of a polynomial, or of an expression that can be rewritten as one."""
@@ -75,6 +77,19 @@ class Measure(Combinable):
         """How its set stands for the one that the user gave; not for users."""
         return RewrittenSet.of(self.set)
 
+    def substituted(self, substitution: Substitution) -> Measure:
+        """Return the same unknown, on its set with values put in; not for users.
+
+        It equals this measure, so that either finds it in a result. But it has a key of its own,
+        or sympy's cache would hand back integrals over the old set for those over the new one.
+        """
+        if self.key not in substitution.measures:
+            other = Measure(self.set.substituted(substitution), self.name)
+            other.key = self.key + other.key  # It sorts where this one does.
+            other._identity = self._identity
+            substitution.measures[self.key] = self if other.set is self.set else other
+        return substitution.measures[self.key]
+
     @property
     def _reader(self) -> Reader:
         """The reader of polynomials in the set's variables, which refuses complex ones."""
@@ -86,10 +101,10 @@ class Measure(Combinable):
         return SignedMeasure(self._reader.variables, (WrittenSummand(self),))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Measure) and self.key == other.key
+        return isinstance(other, Measure) and self._identity == other._identity
 
     def __hash__(self) -> int:
-        return hash(self.key)
+        return hash(self._identity)
 
     def __repr__(self) -> str:
         return f"Measure({self.set!r}, name={self.name!r})"
@@ -144,6 +159,13 @@ class Integral(sympy.AtomicExpr):
         self.component = component
         self.content = (measure.key, _text(integrand, component))
         return self
+
+    def substituted(self, substitution: Substitution) -> Integral:
+        """Return the integral with values for the parameters of its set and of its integrand."""
+        measure = self.measure.substituted(substitution)
+        if isinstance(self.integrand, Polynomial):
+            return Integral(measure, substitution.polynomial(self.integrand))
+        return Integral(measure, substitution.expression(self.integrand), self.component)
 
     def __getnewargs__(self) -> tuple[Measure, Polynomial | sympy.Expr, Component]:
         return self.measure, self.integrand, self.component

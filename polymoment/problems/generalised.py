@@ -8,7 +8,7 @@ extracted from those moments may then show that the bound is attained.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,6 +20,9 @@ from polymoment.assembly.options import Options
 from polymoment.atoms.rank import RankRule
 from polymoment.errors import InputError, TooLargeError
 from polymoment.judge.derivation.pieces import kinks
+from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.parameters import Substitution, parameters_of
+from polymoment.model.relations import listed
 from polymoment.model.unknowns import Measure
 from polymoment.problems.generalised_result import moment_result
 from polymoment.problems.results import MomentResult, Status
@@ -47,7 +50,8 @@ class MomentProblem:
         ``>=``, ``<=``, ``sympy.Eq`` or :class:`PSD` between such expressions, and
         ``sympy.Eq`` between measures.
     scalars
-        The sympy symbols that are unknown numbers. Any other symbol is a parameter.
+        The sympy symbols that are unknown numbers. Any other symbol is a parameter, to which
+        :meth:`subs` gives a value.
 
     Examples
     --------
@@ -72,12 +76,11 @@ class MomentProblem:
     ) -> None:
         if minimize is not None and maximize is not None:
             raise InputError("give minimize or maximize, not both")
-        if maximize is not None:
-            posed = read_problem(maximize, subject_to, scalars, sign=-1)
-        else:
-            objective = 0 if minimize is None else minimize
-            posed = read_problem(objective, subject_to, scalars, sign=1)
-        self.core = posed.model
+        sign = 1 if maximize is None else -1
+        objective = minimize if maximize is None else maximize
+        self._objective = as_expression(0 if objective is None else objective)
+        self._constraints = listed(subject_to)
+        self.core = read_problem(self._objective, self._constraints, scalars, sign).model
         # The equations are read on first use. Using them now refuses a wrong one where it is made.
         _ = self.core.equations
 
@@ -90,6 +93,31 @@ class MomentProblem:
     def min_order(self) -> int:
         """The lowest order that holds every polynomial."""
         return self.core.symbolic.min_order
+
+    def subs(self, values: Mapping[Variable, object]) -> MomentProblem:
+        """Return the problem with ``{parameter: value}`` put in, also in its measures' sets.
+
+        A value is a real number, or an expression in parameters. Floats count as the decimals that
+        they print as. The measures of this problem still name those of the new one in its results.
+
+        >>> import sympy, polymoment as pm
+        >>> x, r = sympy.symbols("x r")
+        >>> mu = pm.Measure(pm.SemialgebraicSet([x], [x**2 <= r**2]))
+        >>> problem = pm.MomentProblem(maximize=mu(x), subject_to=[sympy.Eq(mu(1), 1)])
+        >>> problem.subs({r: 2}).solve().measures[mu].points.round(6).tolist()
+        [[2.0]]
+        """
+        unknowns = {*self.core.scalars}
+        for measure in self.measures:
+            unknowns.update(measure.set.variables)
+        substitution = Substitution.of(values, parameters_of(self.core.posed.statement), unknowns)
+        objective = substitution.expression(self._objective)
+        return MomentProblem(
+            minimize=objective if self.core.sign == 1 else None,
+            maximize=objective if self.core.sign == -1 else None,
+            subject_to=map(substitution.constraint, self._constraints),
+            scalars=self.core.scalars,
+        )
 
     def relaxation(
         self,
