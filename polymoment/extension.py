@@ -4,8 +4,8 @@ Such an *extension* states its questions as moment problems, and words the answe
 users. From here it takes the parts that every extension would otherwise write again:
 
 - numbers and time: ``rationals``, ``Floats``, ``Bools``, ``clock`` and ``limited``;
-- searches: ``Hierarchy``, ``Attempt`` and ``climb`` for a hierarchy of relaxations, and ``orthant``
-  for quadratic forms and second moments on x >= 0;
+- searches: ``Hierarchy``, ``Attempt`` and ``climb`` for a hierarchy of relaxations, ``Solver`` for
+  the type of ``solver=``, and ``orthant`` for quadratic forms and second moments on x >= 0;
 - files: ``load_table``, ``BaseCertificate``, ``sealed`` and ``write_atomically``;
 - batches: ``Task`` or ``CertifiedTask``, and ``run_batch``;
 - a command line: ``command_parser``, the ``add_*`` options, ``run_command``, ``BatchCommand`` and

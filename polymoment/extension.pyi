@@ -32,6 +32,7 @@ from .outward import between, lower_text, upper_text
 from .plots import plot_axes
 from .search.hierarchy import Attempt, Hierarchy, climb
 from .settings import limited, require_integer
+from .solvers.registry import Solver
 from .solvers.threads import single_thread
 
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "Exit",
     "Floats",
     "Hierarchy",
+    "Solver",
     "Table",
     "Task",
     "add_batch_options",

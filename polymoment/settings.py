@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from polymoment import clock
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.errors import InputError
-from polymoment.solvers.registry import choose
+from polymoment.solvers.registry import Solver, choose
 
 #: The default time limit, in seconds.
 TIME_LIMIT = 60.0
@@ -53,7 +53,8 @@ class Settings:
     ----------
     solver
         One of :func:`available_solvers`; None takes MOSEK if it is licensed, and else CVXOPT,
-        after a short trial of SCS on a large dense relaxation.
+        after a short trial of SCS on a large dense relaxation. Or a function that solves the
+        ``picos.Problem`` that it is given, duals included. Its answers are checked like any other.
     max_order
         The highest relaxation order; None goes a few orders past the lowest.
     time_limit
@@ -64,7 +65,7 @@ class Settings:
         Bytes that one relaxation may need, by its estimate.
     """
 
-    solver: str | None = None
+    solver: Solver | None = None
     max_order: int | None = None
     time_limit: float | None = TIME_LIMIT
     seed: int = 0

@@ -24,7 +24,7 @@ from cpcone_ext.matrices.matrix import as_matrix
 from cpcone_ext.paper import formulation as section3
 from cpcone_ext.paper.display import Display
 from cpcone_ext.paper.formulation import Sparse, dot
-from polymoment.extension import Floats, clock, orthant, rationals
+from polymoment.extension import Floats, Solver, clock, orthant, rationals
 
 if TYPE_CHECKING:
     import picos
@@ -197,7 +197,7 @@ class Relaxation:
     def solve(
         self,
         *,
-        solver: str | None = None,
+        solver: Solver | None = None,
         time_limit: float | None = pm.Settings.time_limit,
         seed: int = 0,
     ) -> Solution:

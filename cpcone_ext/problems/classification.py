@@ -16,7 +16,7 @@ from cpcone_ext.problems.results import (
     Classification,
     certificate_of,
 )
-from polymoment.extension import Floats, clock, limited, orthant
+from polymoment.extension import Floats, Solver, clock, limited, orthant
 
 METHODS = ("auto", "moment")
 FORMS = ("standard", "dickinson", "dur-still")
@@ -31,7 +31,7 @@ def classify(
     tol: float | None = None,
     form: str = "standard",
     direction: object = None,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

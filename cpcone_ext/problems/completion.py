@@ -13,14 +13,14 @@ from cpcone_ext.problems.results import (
     Completion,
     certificate_of,
 )
-from polymoment.extension import limited, orthant
+from polymoment.extension import Solver, limited, orthant
 
 
 def complete(
     partial: object,
     *,
     tol: float | None = None,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

@@ -13,7 +13,7 @@ from cpcone_ext.problems.results import (
     CopositivityStatus,
     certificate_of,
 )
-from polymoment.extension import limited, orthant
+from polymoment.extension import Solver, limited, orthant
 
 #: The default ``tol``: floats that are copositive but for rounding count as copositive.
 TOLERANCE = 1e-12
@@ -23,7 +23,7 @@ def check_copositive(
     X: object,
     *,
     tol: float | None = None,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

@@ -13,7 +13,7 @@ from cpcone_ext.problems.results import (
     Classification,
     Factorization,
 )
-from polymoment.extension import limited, orthant, require_integer
+from polymoment.extension import Solver, limited, orthant, require_integer
 
 #: A factor is padded to more columns than it can need only up to this many entries.
 MAX_PADDED_ENTRIES = 10**6
@@ -25,7 +25,7 @@ def factorize(
     *,
     form: str = "standard",
     tol: float | None = None,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

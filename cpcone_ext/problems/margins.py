@@ -17,7 +17,7 @@ from cpcone_ext.problems.results import (
     Margin,
     certificate_of,
 )
-from polymoment.extension import Floats, clock, limited, orthant
+from polymoment.extension import Floats, Solver, clock, limited, orthant
 
 
 def margin(
@@ -25,7 +25,7 @@ def margin(
     direction: object = None,
     *,
     tol: float = orthant.TOLERANCE,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

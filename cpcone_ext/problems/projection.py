@@ -12,14 +12,14 @@ from cpcone_ext.problems.results import (
     Projection,
     certificate_of,
 )
-from polymoment.extension import limited, orthant
+from polymoment.extension import Solver, limited, orthant
 
 
 def nearest(
     A: object,
     *,
     tol: float = orthant.TOLERANCE,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

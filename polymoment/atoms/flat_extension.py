@@ -30,6 +30,7 @@ from polymoment.assembly.options import Options, Sparsity
 from polymoment.atoms.table import MomentTable, tables
 from polymoment.solvers.driver import solve_sdp
 from polymoment.solvers.outcome import SolverStatus
+from polymoment.solvers.registry import Solver
 
 #: Eigenvalues and moments below this fraction of the largest moment count as zero.
 FACE = 1e-7
@@ -56,7 +57,7 @@ def extensions(
     region: Region,
     equalities: Sequence[Form],
     options: Options,
-    solver: str | None,
+    solver: Solver | None,
     rng: np.random.Generator,
 ) -> Iterator[MomentTable]:
     """Yield moments of low rank on a region, at ``options.order``, at which some forms vanish.

@@ -28,6 +28,7 @@ from polymoment.atoms.flat_extension import extensions, integrals_of
 from polymoment.atoms.integration import FormMap
 from polymoment.atoms.rank import RankRule
 from polymoment.atoms.table import MomentTable, scalar_values, tables
+from polymoment.solvers.registry import Solver
 
 #: So many guesses of the atoms are taken from one table of moments.
 GUESSES = 4
@@ -64,7 +65,9 @@ class Recovery:
         self._mass = typical_mass(float(masses.max()), data_size)
         self._is_empty = masses <= EMPTY * max(self._mass, data_size)
 
-    def fits(self, order: int | None, solver: str | None, rule: RankRule | None) -> Iterator[Fit]:
+    def fits(
+        self, order: int | None, solver: Solver | None, rule: RankRule | None
+    ) -> Iterator[Fit]:
         """Yield the atoms of the moment matrices; with an order, those of a flat extension.
 
         A flat extension keeps only the integrals that occur in the program.
@@ -83,7 +86,7 @@ class Recovery:
                 yield fit
 
     def _guesses(
-        self, owner: int, order: int | None, solver: str | None, rule: RankRule | None
+        self, owner: int, order: int | None, solver: Solver | None, rule: RankRule | None
     ) -> Iterator[Atoms]:
         """Yield guesses of one measure's atoms, the likeliest first."""
         table = self._tables[owner]

@@ -35,6 +35,7 @@ from polymoment.certify.linear_conditions import Coefficients, LinearConditions
 from polymoment.certify.semidefinite import as_gram, is_clearly_indefinite
 from polymoment.certify.unknown_grams import UnknownGram, restricted, symmetric_matrices
 from polymoment.solvers.driver import solve_sdp
+from polymoment.solvers.registry import Solver
 
 #: The accuracy asked of the solver for the inner point.
 ACCURACY = 1e-12
@@ -47,7 +48,7 @@ SLACK = Block((({CONSTANT: UNIT},),), (ROW_OF_ONE,), CONSTANT, 0)
 
 
 def inner_point(
-    built: Assembled, constant: Rational | None, solver: str | None
+    built: Assembled, constant: Rational | None, solver: Solver | None
 ) -> list[Floats] | None:
     """Return Gram matrices well inside those that prove a bound, or for None, infeasibility.
 

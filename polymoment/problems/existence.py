@@ -27,6 +27,7 @@ from polymoment.search.moments.existence import Existence
 from polymoment.search.moments.strategies import EXISTENCE
 from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
+from polymoment.solvers.registry import Solver
 
 #: A measure that matches is also proved to exist exactly, if its atoms times the terms of the given
 #: polynomials are at most so many ...
@@ -42,7 +43,7 @@ def find_measure(
     tol: float | None = None,
     noise: float = 0.0,
     rank_rule: RankRule | None = None,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

@@ -37,6 +37,7 @@ from polymoment.search.moments.optimum import Optimum
 from polymoment.search.moments.strategies import GENERALISED
 from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
+from polymoment.solvers.registry import Solver
 
 
 class MomentProblem:
@@ -144,7 +145,7 @@ class MomentProblem:
         tol: float = GAP,
         products: int = False,
         rank_rule: RankRule | None = None,
-        solver: str | None = None,
+        solver: Solver | None = None,
         max_order: int | None = None,
         time_limit: float | None = TIME_LIMIT,
         seed: int = 0,

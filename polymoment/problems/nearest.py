@@ -23,6 +23,7 @@ from polymoment.search.moments.nearness import Approximation, Nearness
 from polymoment.search.moments.strategies import NEARNESS
 from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
+from polymoment.solvers.registry import Solver
 
 
 def nearest_measure(
@@ -30,7 +31,7 @@ def nearest_measure(
     K: SemialgebraicSet,
     *,
     tol: float = GAP,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

@@ -38,6 +38,7 @@ from polymoment.search.minimize.state import Search
 from polymoment.search.minimize.strategies import PLAIN, STRATEGIES
 from polymoment.search.strategy import pursue
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
+from polymoment.solvers.registry import Solver
 
 #: The strategies of each ``method``, in the order in which they run.
 METHODS = {"auto": STRATEGIES, "hierarchy": PLAIN}
@@ -92,7 +93,7 @@ def minimize(
     sparsity: str = "auto",
     products: int = False,
     rank_rule: RankRule | None = None,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,
@@ -136,7 +137,7 @@ def maximize(
     sparsity: str = "auto",
     products: int = False,
     rank_rule: RankRule | None = None,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

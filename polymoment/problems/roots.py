@@ -26,6 +26,7 @@ from polymoment.problems.optimization import minimize
 from polymoment.problems.results import SHOWN, Result, Status
 from polymoment.search.finite.solutions import all_points
 from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited
+from polymoment.solvers.registry import Solver
 
 #: The share of the time that exact algebra may take before a search for some points begins.
 ALGEBRA_SHARE = 0.6
@@ -58,7 +59,7 @@ class RootsResult(Result):
 def real_roots(
     K: SemialgebraicSet,
     *,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

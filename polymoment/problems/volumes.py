@@ -26,6 +26,7 @@ from polymoment.problems.results import SHOWN, MomentResult, Result, Status
 from polymoment.problems.volume_problems import CutBox, read_box
 from polymoment.search.ledger import out_of_time
 from polymoment.settings import TIME_LIMIT, Settings, budgeted, limited, named_limit
+from polymoment.solvers.registry import Solver
 
 #: The share of the time that goes to the upper bound, which is the one that converges faster.
 UPPER_SHARE = 0.6
@@ -65,7 +66,7 @@ def volume(
     order: int | None = None,
     stokes: bool = False,
     *,
-    solver: str | None = None,
+    solver: Solver | None = None,
     max_order: int | None = None,
     time_limit: float | None = TIME_LIMIT,
     seed: int = 0,

@@ -46,6 +46,7 @@ from polymoment.rewriting import version_1
 from polymoment.rewriting.modelling import Model
 from polymoment.rewriting.questions import questions
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_limit
+from polymoment.solvers.registry import Solver
 
 #: A small file must not be able to keep its reader busy, so its check gets only these seconds.
 CHECK_SECONDS = 4.0
@@ -258,7 +259,11 @@ class Certificate(BaseCertificate):
         return sympy.Eq(self.polynomial(measure), right, evaluate=False)
 
     def exact(
-        self, bound: Any = None, *, solver: str | None = None, time_limit: float | None = TIME_LIMIT
+        self,
+        bound: Any = None,
+        *,
+        solver: Solver | None = None,
+        time_limit: float | None = TIME_LIMIT,
     ) -> Certificate:
         """Round to an identity without a residual, for ``bound`` or for a slightly weaker bound.
 

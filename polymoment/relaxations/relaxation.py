@@ -30,6 +30,7 @@ from polymoment.relaxations.solution import Solution
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.modelling import Model
 from polymoment.settings import TIME_LIMIT, Settings, limited, require_integer
+from polymoment.solvers.registry import Solver
 from polymoment.solvers.sdpa import sdpa_text
 
 if TYPE_CHECKING:
@@ -192,7 +193,7 @@ class Relaxation:
         )
 
     def solve(
-        self, *, solver: str | None = None, time_limit: float | None = TIME_LIMIT, seed: int = 0
+        self, *, solver: Solver | None = None, time_limit: float | None = TIME_LIMIT, seed: int = 0
     ) -> Solution:
         """Solve the relaxation. A solver's failure is the solution's status, not an exception."""
         settings = Settings(solver=solver, time_limit=time_limit, seed=seed)

@@ -72,6 +72,8 @@ class Solved:
             outcome = solve_sdp(built.sdp, built.solver_needed or settings.solver)
         else:  # The equations contradict each other, so no solver is needed.
             outcome = Outcome(SolverStatus.INFEASIBLE)
+        if outcome.message:
+            logger.warning("%s", outcome.message)
         return Solved(model, frames, built, outcome, settings, stopwatch.seconds, facts)
 
     @property

@@ -6,8 +6,8 @@ function ``solve(sdp, accuracy) -> Outcome``, and name it in ``registry`` and in
 
 Backends
     ``cvxopt_backend`` is the default, ``scs_backend`` a first-order method, and ``mosek_backend``
-    and ``multiprecision`` are optional. ``picos_backend`` reaches any other, and ``sdpa`` writes a
-    file for a solver elsewhere. ``highs`` solves linear programs.
+    and ``multiprecision`` are optional. ``picos_backend`` reaches any other, and a function of the
+    user's. ``sdpa`` writes a file for a solver elsewhere. ``highs`` solves linear programs.
 The linear algebra of CVXOPT's steps
     ``kkt`` solves the Newton system, from the ``schur`` complement of each of the ``patterns``, by
     ``cholesky`` or ``sparse_lu``.

@@ -1,8 +1,8 @@
 """Solve a semidefinite program: settle the trivial ones, scale the rest, and call a backend.
 
-If the user names a solver, only that one runs. Otherwise MOSEK runs if it is licensed, with CVXOPT
-behind it in case it fails. Without MOSEK, CVXOPT runs, after a short trial of SCS on a large dense
-program.
+If the user names a solver or gives a function, only that one runs. Otherwise MOSEK runs if it is
+licensed, with CVXOPT behind it in case it fails. Without MOSEK, CVXOPT runs, after a short trial of
+SCS on a large dense program.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from polymoment import clock
 from polymoment.assembly.sdp import SDP
 from polymoment.solvers import cholesky, cvxopt_backend
 from polymoment.solvers.outcome import TARGET_ACCURACY, Outcome, SolverStatus
-from polymoment.solvers.registry import CVXOPT, MOSEK, MULTIPRECISION, SCS, choose
+from polymoment.solvers.registry import CVXOPT, MOSEK, MULTIPRECISION, SCS, Solver, choose, name_of
 from polymoment.solvers.scaling import Scaling
 from polymoment.solvers.threads import single_thread
 
@@ -25,14 +25,18 @@ TRIAL_STEPS = 300
 TRIAL_STEPS_PER_UNKNOWN = 0.25
 #: An interior-point solve costs at least as much as this many factorizations.
 FEWEST_ITERATIONS = 20
+#: For data of size one, a larger number is no answer, and its powers would overflow later.
+LARGEST_SCALED = 1e40
+#: In the program's own units, a larger one could not be squared.
+LARGEST = 1e150
 
 #: How a solver fails to load, to allocate or to compute.
 _FAILURES = (ArithmeticError, ImportError, MemoryError, OSError, RuntimeError, ValueError)
 
 
-def solve_sdp(sdp: SDP, solver: str | None, accuracy: float = TARGET_ACCURACY) -> Outcome:
+def solve_sdp(sdp: SDP, solver: Solver | None, accuracy: float = TARGET_ACCURACY) -> Outcome:
     """Solve a program. A solver's failure is a status, and never an exception."""
-    name = choose(solver)
+    chosen = choose(solver)
     if clock.is_up():
         return Outcome(SolverStatus.TIME_LIMIT)
     if not (np.isfinite(sdp.cost).all() and np.isfinite(sdp.rows.data).all()):
@@ -43,14 +47,17 @@ def solve_sdp(sdp: SDP, solver: str | None, accuracy: float = TARGET_ACCURACY) -
         return Outcome(SolverStatus.UNBOUNDED)
 
     # More digits would be wasted on data that the scaling has rounded.
-    scaling = Scaling(sdp, by_powers_of_two=name == MULTIPRECISION)
+    scaling = Scaling(sdp, by_powers_of_two=chosen == MULTIPRECISION)
     if solver is None:
-        outcome = _run_default(scaling.sdp, name, accuracy)
+        outcome = _run_default(scaling.sdp, chosen, accuracy)
     else:
-        outcome = _run(scaling.sdp, name, accuracy)
-    if not _is_finite(outcome):
-        return Outcome(SolverStatus.FAILED, message=f"{name} returned numbers that are not finite")
-    return scaling.undone(outcome)
+        outcome = _run(scaling.sdp, chosen, accuracy)
+    with np.errstate(over="ignore"):
+        unscaled = scaling.undone(outcome)
+    if not (_is_within(outcome, LARGEST_SCALED) and _is_within(unscaled, LARGEST)):
+        message = f"{name_of(chosen)} returned numbers that are huge or not finite"
+        return Outcome(SolverStatus.FAILED, message=message)
+    return unscaled
 
 
 def _has_loose_unknown(sdp: SDP) -> bool:
@@ -58,11 +65,12 @@ def _has_loose_unknown(sdp: SDP) -> bool:
     return bool((abs(sdp.rows).sum(axis=0)[1:] == 0).any())
 
 
-def _is_finite(outcome: Outcome) -> bool:
+def _is_within(outcome: Outcome, largest: float) -> bool:
+    """Tell whether none of a solver's numbers is NaN or exceeds a size."""
     arrays = list(outcome.duals or [])
     if outcome.point is not None:
         arrays.append(outcome.point)
-    return all(np.isfinite(array).all() for array in arrays)
+    return all((np.abs(array) <= largest).all() for array in arrays)
 
 
 def _without_unknowns(sdp: SDP, accuracy: float) -> Outcome:
@@ -79,10 +87,10 @@ def _without_unknowns(sdp: SDP, accuracy: float) -> Outcome:
     return Outcome(SolverStatus.OPTIMAL, point, duals)
 
 
-def _run_default(sdp: SDP, name: str, accuracy: float) -> Outcome:
-    """Solve for a user who has named no solver, where ``name`` is the registry's choice."""
-    if name != CVXOPT:
-        outcome = _run(sdp, name, accuracy)
+def _run_default(sdp: SDP, chosen: Solver, accuracy: float) -> Outcome:
+    """Solve for a user who has named no solver, where ``chosen`` is the registry's choice."""
+    if chosen != CVXOPT:
+        outcome = _run(sdp, chosen, accuracy)
         if outcome.status is not SolverStatus.FAILED:
             return outcome
     elif accuracy >= TARGET_ACCURACY and _has_large_dense_schur(sdp):
@@ -110,36 +118,36 @@ def _first_order_trial(sdp: SDP, accuracy: float) -> Outcome | None:
     return None
 
 
-def _run(sdp: SDP, name: str, accuracy: float, scs_steps: int | None = None) -> Outcome:
+def _run(sdp: SDP, solver: Solver, accuracy: float, scs_steps: int | None = None) -> Outcome:
     """Call a backend on one thread, and turn its failure into a status."""
     try:
         with single_thread():
-            return _call(sdp, name, accuracy, scs_steps)
+            return _call(sdp, solver, accuracy, scs_steps)
     except TimeoutError:
         return Outcome(SolverStatus.TIME_LIMIT)
     except _FAILURES as error:
         cause = f"{type(error).__name__}: {error}"
-        return Outcome(SolverStatus.FAILED, message=f"{name} failed with {cause}")
+        return Outcome(SolverStatus.FAILED, message=f"{name_of(solver)} failed with {cause}")
 
 
-def _call(sdp: SDP, name: str, accuracy: float, scs_steps: int | None) -> Outcome:
+def _call(sdp: SDP, solver: Solver, accuracy: float, scs_steps: int | None) -> Outcome:
     """Call a backend. All but the default are imported only now, since they are slow or absent."""
-    if name == CVXOPT:
+    if solver == CVXOPT:
         with np.errstate(all="ignore"):
             return cvxopt_backend.solve(sdp, accuracy)
-    if name == SCS:
+    if solver == SCS:
         from polymoment.solvers import scs_backend
 
         return scs_backend.solve(sdp, accuracy, scs_steps or scs_backend.MAX_ITERATIONS)
-    if name == MULTIPRECISION:
+    if solver == MULTIPRECISION:
         from polymoment.solvers import multiprecision
 
         return multiprecision.solve(sdp)
-    if name in MOSEK:
+    if solver in MOSEK:
         from polymoment.solvers import mosek_backend
 
         return mosek_backend.solve(sdp, accuracy)
 
     from polymoment.solvers import picos_backend
 
-    return picos_backend.solve(sdp, name, accuracy)
+    return picos_backend.solve(sdp, solver, accuracy)

@@ -1,4 +1,4 @@
-"""State a program in PICOS, and solve it with any solver that PICOS knows.
+"""State a program in PICOS, and solve it with any solver that PICOS knows, or the user's function.
 
 The same statement serves a user who wants a relaxation as a ``picos.Problem``, or as constraints
 inside a problem of their own.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import cvxopt
@@ -22,6 +23,7 @@ from polymoment.algebra.arrays import Floats
 from polymoment.assembly.sdp import SDP
 from polymoment.clock import check_time, interruptible
 from polymoment.solvers.outcome import Outcome, SolverStatus
+from polymoment.solvers.registry import Solver, name_of
 
 #: An interior-point method that has not converged after this many steps will not.
 MAX_ITERATIONS = 200
@@ -96,38 +98,67 @@ def _with_idle_unknown(sdp: SDP) -> SDP:
     return SDP(np.append(sdp.cost, 1.0), rows, [*sdp.labels, np.zeros((1, 1), dtype=int)])
 
 
-def solve(sdp: SDP, solver: str, accuracy: float) -> Outcome:
-    """Solve a scaled program."""
-    problem, z, constraints = state(sdp)
-    options = {"*_tol": accuracy, "max_iterations": MAX_ITERATIONS}
+def solve(sdp: SDP, solver: Solver, accuracy: float) -> Outcome:
+    """Solve a scaled program, by a solver that PICOS knows by name or by the user's function.
+
+    The function may do anything to the problem. Only the values of our unknowns and the duals of
+    our constraints are read back, and like any solver's they are no evidence.
+    """
+    program = state(sdp)
+    # By default PICOS raises an exception where it has no optimum, and the status is then lost.
+    program.problem.options.primals = None
+    program.problem.options.max_iterations = MAX_ITERATIONS
+    function = solver if callable(solver) else partial(_solve_by_name, solver, accuracy)
+    try:
+        with interruptible():  # This is Python code that may never look at the time.
+            returned = function(program.problem)
+        return _outcome(program, returned, name_of(solver))
+    except Exception as error:  # Each solver has exceptions of its own, and none is a verdict.
+        if isinstance(error, TimeoutError) and clock.is_up():
+            return Outcome(SolverStatus.TIME_LIMIT)
+        message = f"{name_of(solver)} failed with {type(error).__name__}: {error}"
+        return Outcome(SolverStatus.FAILED, message=message)
+
+
+def _solve_by_name(name: str, accuracy: float, problem: picos.Problem) -> None:
+    options = {"*_tol": accuracy}
     if math.isfinite(clock.remaining()):
         options["timelimit"] = max(1, math.ceil(clock.remaining()))
-    try:
-        with interruptible():  # These solvers are Python, and look at the time only between steps.
-            found = problem.solve(solver=solver, primals=None, duals=None, verbosity=-1, **options)
-        duals = _duals(constraints, sdp.sizes)
-        point = None if z.value is None else np.append(1.0, z.np)
-    except TimeoutError:
-        return Outcome(SolverStatus.TIME_LIMIT)
-    except Exception as error:  # Each solver has exceptions of its own, and none is a verdict.
-        return Outcome(SolverStatus.FAILED, message=f"{solver} failed: {error}")
+    problem.solve(solver=name, verbosity=-1, **options)
 
+
+def _outcome(program: PicosProgram, returned: object, name: str) -> Outcome:
+    """Read what a solver has left in a problem, or has returned as a ``picos.Solution``."""
+    problem, z, constraints = program
+    found = problem.last_solution
+    if isinstance(returned, picos.Solution) and returned is not found:
+        returned.apply()
+        found = returned
+    if not isinstance(found, picos.Solution):  # Values may have been set without any claim.
+        found = picos.Solution({})
+
+    duals = _duals(constraints)
     if found.problemStatus in _NO_OPTIMUM:
         return Outcome(_NO_OPTIMUM[found.problemStatus], duals=duals)
-    if found.primalStatus == "optimal":
+    point = None if z.value is None else np.append(1.0, z.np)
+    if point is not None and found.primalStatus == "optimal":
         status = SolverStatus.OPTIMAL
     elif clock.is_up():
         status = SolverStatus.TIME_LIMIT
     elif point is not None:
         status = SolverStatus.INACCURATE
     else:
-        status = SolverStatus.FAILED
-    return Outcome(status, point, duals)
+        return Outcome(SolverStatus.FAILED, message=f"{name} left the unknowns without values")
+    message = f"{name} gave no duals, and a bound needs them" if duals is None else ""
+    return Outcome(status, point, duals, message=message)
 
 
-def _duals(constraints: Sequence[Constraint], sizes: Sequence[int]) -> list[Floats] | None:
+def _duals(constraints: Sequence[Constraint]) -> list[Floats] | None:
     """Read each block's dual matrix, which PICOS gives as a float for a block of size one."""
-    values = [constraint.dual for constraint in constraints]
-    if any(value is None for value in values):
-        return None
-    return [np.array(cvxopt.matrix(value)).reshape(n, n) for value, n in zip(values, sizes)]
+    duals = []
+    for constraint in constraints:
+        if constraint.dual is None:
+            return None
+        Z = np.array(cvxopt.matrix(constraint.dual, tc="d")).reshape(constraint.size)
+        duals.append(Z / 2 + Z.T / 2)  # Only the symmetric part acts on a block.
+    return duals

@@ -8,9 +8,19 @@ from __future__ import annotations
 import importlib.metadata
 import importlib.util
 import os
+from collections.abc import Callable
 from functools import cache
+from typing import TYPE_CHECKING, TypeAlias
 
 from polymoment.errors import SolverUnavailableError
+
+if TYPE_CHECKING:
+    import picos
+
+#: A function that solves the PICOS problem that it is given.
+SolverFunction: TypeAlias = Callable[["picos.Problem"], object]
+#: What ``solver=`` takes: a solver's name, or the user's own function.
+Solver: TypeAlias = str | SolverFunction
 
 CVXOPT = "cvxopt"
 SCS = "scs"
@@ -27,21 +37,28 @@ def is_available(name: str) -> bool:
 
 
 def available_solvers() -> list[str]:
-    """List the names that ``solver=`` accepts on this machine."""
+    """List the names that ``solver=`` accepts on this machine. It also accepts a function."""
     return list(filter(is_available, SDP_SOLVERS))
 
 
-def choose(name: str | None) -> str:
+def choose(solver: Solver | None) -> Solver:
     """Check a solver's name, or pick the default: MOSEK if licensed, and else CVXOPT."""
-    if name is None:
+    if callable(solver):
+        return solver
+    if solver is None:
         # Looking for the licence first spares everyone else the import of MOSEK.
         can_use_mosek = _has_mosek_licence_file() and _mosek_fault() is None
         return "mosek" if can_use_mosek else CVXOPT
-    name = str(name).lower()
+    name = str(solver).lower()
     fault = _fault(name)
     if fault is not None:
         raise SolverUnavailableError(f"{fault}; leave solver= out to use CVXOPT")
     return name
+
+
+def name_of(solver: Solver) -> str:
+    """Name a solver for a message."""
+    return "the solver function" if callable(solver) else solver
 
 
 def _fault(name: str) -> str | None:

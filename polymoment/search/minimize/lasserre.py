@@ -11,7 +11,7 @@ of levels.py, and when it is solved, of relaxing.py.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -154,8 +154,10 @@ class Lasserre(Hierarchy[Options, Relaxed]):
             return MultiplyConstraints()
         if options.sparsity == Sparsity.TERM:  # A shift would fill in the missing terms.
             return None
+        polynomials = [*self.search.goal.parts, *self.search.region.polynomials]
         for frame in self._frames_to_try(attempt.solution.solved):
-            if not any(frame.resembles(used) for used in self.search.frames):
+            is_new = not any(frame.resembles(used) for used in self.search.frames)
+            if is_new and _fit_floats(map(frame.to_local, polynomials)):
                 return MoveFrame(self.search, frame)
         return None
 
@@ -209,9 +211,15 @@ def _multiplier(search: Search, frame: Frame, order: int) -> Polynomial:
     power = Polynomial.sum([UNIT, *squares]) ** (order - search.options.order)
     if power is UNIT:
         return UNIT
+    in_user_variables = frame.to_user(power)
+    return power if _fit_floats(in_user_variables * part for part in search.goal.parts) else UNIT
+
+
+def _fit_floats(polynomials: Iterable[Polynomial]) -> bool:
+    """Tell whether floats can hold some polynomials' coefficients, which a far frame makes huge."""
     try:
-        for part in search.goal.parts:
-            numeric(frame.to_user(power) * part)
-    except InputError:  # In a far frame, the product's coefficients are too large for floats.
-        return UNIT
-    return power
+        for p in polynomials:
+            numeric(p)
+    except InputError:
+        return False
+    return True
