@@ -24,7 +24,8 @@ import numpy as np
 
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.balancing import BALANCED, SCALE_RANGE, balancing_scales
-from polymoment.algebra.bases import HIGH_DEGREE, Line, stretched
+from polymoment.algebra.bases import HIGH_DEGREE, WIDEST, Line, stretched
+from polymoment.algebra.box import FloatBox
 from polymoment.algebra.elimination import Echelon, eliminate
 from polymoment.algebra.polynomial import Origin, Polynomial
 from polymoment.algebra.rationals import ONE, ZERO, Rational, rational
@@ -182,6 +183,15 @@ class Frame:
     def moved(self) -> list[int]:
         """The free variables that the frame shifts or scales."""
         return [i for i in self.free if self.centre[i] != 0 or self.scale[i] != 1]
+
+    def box(self, region: Region) -> FloatBox:
+        """Return centre +- scale, or a region's own range for a variable that about fills it."""
+        centre, scale = self.floats
+        lower, upper = region.box
+        fills = upper - lower <= 2 * WIDEST * scale
+        return FloatBox(
+            np.where(fills, lower, centre - scale), np.where(fills, upper, centre + scale)
+        )
 
     def to_local(self, p: Polynomial) -> Polynomial:
         """Write a polynomial of x in u."""

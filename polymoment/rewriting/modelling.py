@@ -8,13 +8,14 @@ from the statement.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import sympy
 
+from polymoment.algebra.box import FloatBox
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import CONSTANT, Column
 from polymoment.algebra.monomials import Monomial
@@ -99,9 +100,9 @@ class Model:
         The problem that it was rewritten from; None for one that a search has set up for itself.
     parts
         For each measure, the one of the statement that it is, or that it is a piece of.
-    tests
-        For each equation between measures, the tests that have entered the program :meth:`at` an
-        order.
+    testers
+        For each equation between measures, what has chosen the tests that have entered the program
+        :meth:`at` an order.
     """
 
     measures: tuple[Measure, ...]
@@ -111,7 +112,7 @@ class Model:
     origin: Posed | None = None
     parts: Sequence[Part] = ()
     by_pieces: bool = False
-    tests: Sequence[Sequence[Test]] = ()
+    testers: Sequence[Tester] = ()
 
     @property
     def posed(self) -> Posed:
@@ -122,17 +123,40 @@ class Model:
     @property
     def equations(self) -> Sequence[Tester]:
         """The equations between measures."""
-        return () if self.origin is None else self.origin.testers
+        if self.testers or self.origin is None:
+            return self.testers
+        return self.origin.testers
 
-    def at(self, order: int) -> Model:
-        """Add the equalities that the equations between measures give at an order."""
+    @property
+    def tests(self) -> list[list[Test]]:
+        """For each equation between measures, the tests that have entered the program."""
+        return [tester.tests for tester in self.testers]
+
+    def at(self, order: int, frames: Sequence[Frame] = ()) -> Model:
+        """Add the equalities that the equations between measures give at an order.
+
+        With ``frames``, the test polynomials suit measures that lie in those.
+        """
         if not self.equations:
             return self
-        tests = [list(equation.tests(order)) for equation in self.equations]
-        forms = [over_parts(test.form, self.parts) for test in itertools.chain(*tests)]
+        boxes = self._boxes(frames) if frames else ()
+        testers = [replace(tester, order=order, boxes=boxes) for tester in self.equations]
+        forms = [over_parts(test.form, self.parts) for tester in testers for test in tester.tests]
         given = self.symbolic.equalities
         program = replace(self.symbolic, equalities=(*given, *forms), tested=len(forms))
-        return replace(self, symbolic=program, tests=tests)
+        return replace(self, symbolic=program, testers=testers)
+
+    def _boxes(self, frames: Sequence[Frame]) -> list[FloatBox]:
+        """For each of the user's measures, return a box that holds the frames of its pieces."""
+        boxes = []
+        for source, measure in enumerate(self.posed.measures):
+            n = len(measure.set.variables)
+            pieces = zip(self.parts, frames, self.program.regions)
+            own = [frame.box(region) for part, frame, region in pieces if part.source == source]
+            lower = np.min([box.lower[:n] for box in own], axis=0)
+            upper = np.max([box.upper[:n] for box in own], axis=0)
+            boxes.append(FloatBox(lower, upper))
+        return boxes
 
     @cached_property
     def program(self) -> Program:

@@ -98,7 +98,7 @@ def _tested(statement: OverMeasures, testers: Sequence[Tester], equalities: int)
     while True:  # A tester refuses too high an order, so this ends.
         forms = list(statement.equalities)
         for tester in testers:
-            forms += [test.form for test in tester.tests(order)]
+            forms += [test.form for test in replace(tester, order=order).single_tests]
         if len(forms) >= equalities:
             return replace(statement, equalities=forms)
         order += 1

@@ -3,11 +3,12 @@
 A hierarchy, such as Lasserre's, is a sequence of ever tighter relaxations of one question. Whatever
 the question, each *level* is treated alike:
 
-1. Solve the relaxation, in floats.
-2. Offer the atoms of its moments, which may be feasible and so bound the optimum from one side.
-3. Offer its dual, which may prove a bound on the other side.
-4. Record what happened.
-5. If rounding has spoilt the result, apply a remedy, such as a new scaling, and solve again.
+1. Prepare it, say by learning from lower levels in which units to state it.
+2. Solve the relaxation, in floats.
+3. Offer the atoms of its moments, which may be feasible and so bound the optimum from one side.
+4. Offer its dual, which may prove a bound on the other side.
+5. Record what happened.
+6. If rounding has spoilt the result, apply a remedy, such as a new scaling, and solve again.
 
 A subclass of :class:`Hierarchy` says what each stage means for its question, and keeps what was
 accepted. :func:`solve_level` runs the stages of one level, and :func:`climb` goes from level to
@@ -100,6 +101,9 @@ class Hierarchy(ABC, Generic[Level, Solution]):
     def is_settled(self) -> bool:
         """Whether what has been accepted answers the question, so that the climb may end."""
 
+    def prepare(self, level: Level) -> None:
+        """Get ready for the first attempt at a level, say by solving lower ones for their scale."""
+
     @abstractmethod
     def solve(self, level: Level) -> Solution:
         """Build and solve a level's relaxation. Raise ``TooLargeError`` if it would not fit."""
@@ -163,6 +167,7 @@ def solve_level(
     hierarchy: Hierarchy[Level, Solution], level: Level, retries: int = RETRIES
 ) -> Attempt[Level, Solution]:
     """Solve one level, and again with each remedy that is diagnosed; return the last attempt."""
+    hierarchy.prepare(level)
     attempts = [_attempt(hierarchy, level)]
     for _ in range(retries):
         remedy = hierarchy.diagnose(attempts[-1])

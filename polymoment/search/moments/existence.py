@@ -23,8 +23,7 @@ from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.acceptance import Accepted, checked_atoms
 from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.hierarchy import Attempt, Remedy
-from polymoment.search.moments.given import DISTANCE, MEASURE, GivenMoments
-from polymoment.search.moments.ledger import Framed
+from polymoment.search.moments.given import DISTANCE, MEASURE, Framed, GivenMoments
 from polymoment.search.moments.separation import Refutation, refutes
 from polymoment.settings import Settings
 from polymoment.solvers.outcome import TARGET_ACCURACY

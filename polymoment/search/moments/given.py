@@ -12,12 +12,15 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy
 
+from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import Form, FormMatrix
 from polymoment.algebra.polynomial import UNIT
 from polymoment.algebra.program import Program
+from polymoment.assembly.build import assemble
 from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import Atoms, MomentMatrices
 from polymoment.atoms.flat_extension import extensions, integrals_of
@@ -28,13 +31,21 @@ from polymoment.model.unknowns import Measure
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.modelling import Model
 from polymoment.rewriting.moment_data import MomentData
-from polymoment.search.moments.ledger import Framed, MomentLedger
+from polymoment.search.moments.ledger import MomentLedger
 from polymoment.settings import Settings
 
 #: In the forms of these relaxations, the number of the one measure.
 MEASURE = 0
 #: The number of the scalar that is minimised. Any other scalars follow it.
 DISTANCE = 1
+
+
+class Framed(NamedTuple):
+    """A model to relax, the frame of its measure, and how to relax it."""
+
+    model: Model
+    frames: tuple[Frame, ...]
+    options: Options
 
 
 class GivenMoments(MomentLedger):
@@ -53,6 +64,16 @@ class GivenMoments(MomentLedger):
     @abstractmethod
     def offer_guesses(self, guesses: Iterable[Atoms]) -> None:
         """Refine guesses of the atoms, which are in the data's frame, and submit them."""
+
+    @abstractmethod
+    def relaxed(self) -> Framed:
+        """Return what the next relaxation is to relax."""
+
+    def solve(self, level: int) -> Solved:
+        """Build the relaxation of an order in the data's frame, and solve it."""
+        model, frames, options = self.relaxed()
+        built = assemble(model.program.in_frames(frames), replace(options, order=level))
+        return Solved.of(model, frames, built, self.settings)
 
     def offer_support(self, atoms: Sequence[Atoms]) -> None:
         """Take atoms in the problem's own variables as a guess."""

@@ -8,21 +8,18 @@ set, which proves a lower bound. Atomic measures that satisfy the constraints pr
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
 
-from polymoment.algebra.frame import Frame
+from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.symbolic import MAX_DEGREE
-from polymoment.assembly.build import assemble
 from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import Atoms
 from polymoment.atoms.rank import RankRule
 from polymoment.judge.polynomials import statements as st
 from polymoment.relaxations.claims import MomentClaim
 from polymoment.relaxations.solved import Solved
-from polymoment.rewriting.modelling import Model
 from polymoment.search.hierarchy import Attempt, Hierarchy
 from polymoment.search.ledger import EXTRA_ORDERS, Ledger
 from polymoment.settings import Settings
@@ -33,18 +30,10 @@ CLOSE_CONCESSION = 0.4
 WIDE_CONCESSION = 1000
 
 
-class Framed(NamedTuple):
-    """A model to relax, the frame of each of its measures, and how to relax it."""
-
-    model: Model
-    frames: tuple[Frame, ...]
-    options: Options
-
-
 class MomentLedger(Ledger, Hierarchy[int, Solved]):
     """A ledger that is also the hierarchy of its problem, whose levels are the orders.
 
-    A subclass says what to relax, and what it makes of atoms and duals.
+    A subclass says how it solves an order, and what it makes of atoms and duals.
 
     Attributes
     ----------
@@ -69,10 +58,6 @@ class MomentLedger(Ledger, Hierarchy[int, Solved]):
         self.pending = list(orders[:MAX_DEGREE])  # A huge max_order must not fill the memory.
 
     @abstractmethod
-    def relaxed(self) -> Framed:
-        """Return what the next relaxation is to relax."""
-
-    @abstractmethod
     def offer_support(self, atoms: Sequence[Atoms]) -> None:
         """Submit atoms that no relaxation gave: those of each measure, in its own variables."""
 
@@ -80,12 +65,15 @@ class MomentLedger(Ledger, Hierarchy[int, Solved]):
         """Submit a dual that no relaxation gave. May raise ``Invalid``."""
         self._keep_if_better(self.claim.proof(multipliers))
 
-    def solve(self, level: int) -> Solved:
-        """Build the relaxation of an order in the current frames, and solve it."""
-        model, frames, options = self.relaxed()
-        built = assemble(model.program.in_frames(frames), replace(options, order=level))
-        return Solved.of(model, frames, built, self.settings)
-
     def record(self, attempt: Attempt[int, Solved]) -> None:
         """Log an attempt as a step."""
         self.steps.append(attempt.solution.step(attempt.bound, self.rule))
+
+
+def objective_size(solved: Solved) -> float:
+    """Return the size of the objective's coefficients, times the largest mass or scalar."""
+    amounts = [table[()] for table in solved.tables] + solved.scalars
+    largest = max((abs(amount) for amount in amounts if math.isfinite(amount)), default=0.0)
+    built = solved.built
+    parts = built.program.objective.items()
+    return largest * sum(built.basis(owner).norm(p) for owner, p in parts if owner != CONSTANT)

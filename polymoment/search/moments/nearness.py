@@ -24,8 +24,7 @@ from polymoment.judge.statement.problems import nearness
 from polymoment.model.atomic import AtomicMeasure
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.moment_data import MomentData
-from polymoment.search.moments.given import DISTANCE, GivenMoments
-from polymoment.search.moments.ledger import Framed
+from polymoment.search.moments.given import DISTANCE, Framed, GivenMoments
 from polymoment.search.moments.separation import DistanceBound
 from polymoment.settings import Settings
 

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.rationals import INF, above, extended
 from polymoment.assembly.options import Options
 from polymoment.atoms.extraction import Atoms
@@ -19,16 +17,19 @@ from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.acceptance import Accepted, accepted, checked_atoms
 from polymoment.rewriting.modelling import Model
 from polymoment.rewriting.restoring import Feasible, checked
-from polymoment.search.hierarchy import RETRIES, Attempt, Remedy
+from polymoment.search.hierarchy import Attempt, Remedy
 from polymoment.search.ledger import allowed_gap
-from polymoment.search.moments.ledger import CLOSE_CONCESSION, WIDE_CONCESSION, Framed, MomentLedger
+from polymoment.search.moments.framing import Frames, Framing
+from polymoment.search.moments.ledger import (
+    CLOSE_CONCESSION,
+    WIDE_CONCESSION,
+    MomentLedger,
+    objective_size,
+)
 from polymoment.settings import Settings
 
 #: A bound is good enough once it is within this share of the allowed gap.
 ENOUGH_SHARE = 0.9
-
-#: One frame for each measure.
-Frames = tuple[Frame, ...]
 
 
 class Optimum(MomentLedger):
@@ -38,8 +39,8 @@ class Optimum(MomentLedger):
     ----------
     size
         About how large the objective's terms are at the last solution; zero before there is one.
-    frames
-        The frames in which the next relaxation is stated.
+    framing
+        Chooses the frames in which the next relaxation is stated.
     found
         The accepted measures.
     """
@@ -51,10 +52,8 @@ class Optimum(MomentLedger):
         self.model = model
         self.tol = tol
         self.size = 0.0
-        self.frames: Frames = model.frames()
+        self.framing = Framing(model, options)
         self.found: list[Feasible] = []
-        self._first_frames = self.frames
-        self._frames_by_order: dict[int, list[Frames]] = {}
 
     # What is known.
 
@@ -100,7 +99,7 @@ class Optimum(MomentLedger):
     def offer_support(self, atoms: Sequence[Atoms]) -> None:
         """Keep the measures with these atoms, if the judge accepts them."""
         measures = []
-        for own, measure, frame in zip(atoms, self.model.measures, self.frames):
+        for own, measure, frame in zip(atoms, self.model.measures, self.framing.frames):
             order = sorting(frame.local_points(own.points))
             variables = measure.set.variables
             measures.append(AtomicMeasure(own.points[order], own.weights[order], variables))
@@ -119,15 +118,21 @@ class Optimum(MomentLedger):
 
     # The stages of the hierarchy.
 
-    def relaxed(self) -> Framed:
-        """Return the problem itself."""
-        return Framed(self.model, self.frames, self.options)
+    def prepare(self, level: int) -> None:
+        """Survey the lower orders, if neither the sets nor a proved bound have given the scale."""
+        if self.source is None and not self.claim.is_bounded:
+            self.framing.survey_below(level, self.settings)
+
+    def solve(self, level: int) -> Solved:
+        """Build the relaxation of an order in the present frames, and solve it."""
+        built = self.framing.assembled(self.model.program, level)
+        return Solved.of(self.model, self.framing.frames, built, self.settings)
 
     def offer_atoms(self, solution: Solved) -> None:
         """Fit atoms to the moments, and to flat extensions of them if those miss the value."""
         if solution.outcome.point is None:
             return
-        self.size = _objective_size(solution)
+        self.size = objective_size(solution)
         recovery = Recovery(solution.built, solution.y, self.rng)
         for extension_order in (None, solution.built.options.order):
             for fit in recovery.fits(extension_order, self.settings.solver, self.rule):
@@ -150,7 +155,7 @@ class Optimum(MomentLedger):
     def record(self, attempt: Attempt[int, Solved]) -> None:
         """Log an attempt, and note its frames so that they are not tried again."""
         super().record(attempt)
-        self._frames_by_order.setdefault(attempt.level, []).append(attempt.solution.frames)
+        self.framing.note(attempt.level, attempt.solution.frames)
 
     def diagnose(self, attempt: Attempt[int, Solved]) -> Remedy[int] | None:
         """Propose new frames, unless there are measures and the relaxation's value is proved.
@@ -158,56 +163,28 @@ class Optimum(MomentLedger):
         In that case the gap is the relaxation's own, and only a higher order can close it.
         """
         value = attempt.solution.value
-        if self.is_settled or math.isnan(value):
+        if self.is_settled:
             return None
         if self.found and abs(value - attempt.bound) <= self.gap(attempt.bound):
             return None
-        used = self._frames_by_order[attempt.level]
-        if len(used) > RETRIES:  # The order is being solved again with more digits.
-            return None
-        for frames in self._frames_to_try(attempt.solution):
-            if not any(all(map(Frame.resembles, frames, other)) for other in used):
-                return MoveFrames(self, frames)
-        return None
+        return self.framing.remedy(attempt.level, self._frames_to_try(attempt.solution))
 
     def conclude(self, attempts: Sequence[Attempt[int, Solved]]) -> None:
-        """Go back to the frames that gave the best bound, or without a bound, to the first."""
-        self.frames = self._first_frames if self.source is None else self.source.solved.frames
+        """Go back to the frames that gave the best bound, if there is one."""
+        self.framing.settle(self.source)
 
     def _frames_to_try(self, solved: Solved) -> Iterator[Frames]:
         """Yield frames around the best atoms, and then those that the relaxation's moments fit."""
         best = _best_of(self.found)
-        if best is not None:
-            parts = zip(self.frames, best.restored.lifted, self.model.program.regions)
+        if best is not None and solved.outcome.point is not None:
+            parts = zip(self.framing.frames, best.restored.lifted, self.model.program.regions)
             yield tuple(
                 frame.narrowed(measure.points).solving(region) if len(measure) else frame
                 for frame, measure, region in parts
             )
-        yield solved.fitted_frames()
-
-
-@dataclass(frozen=True)
-class MoveFrames:
-    """The remedy that shifts and scales each measure's variables to where its mass seems to be."""
-
-    ledger: Optimum
-    frames: Frames
-
-    def applied_to(self, level: int) -> int:
-        """Move the ledger, and return the same order."""
-        self.ledger.frames = self.frames
-        return level
+        yield from self.framing.fallbacks(solved)
 
 
 def _best_of(found: Sequence[Feasible]) -> Feasible | None:
     """Return the measures of the least value, if there are any."""
     return min(found, key=lambda feasible: feasible.value, default=None)
-
-
-def _objective_size(solved: Solved) -> float:
-    """Return the size of the objective's coefficients, times the largest mass or scalar."""
-    amounts = [table[()] for table in solved.tables] + solved.scalars
-    largest = max((abs(amount) for amount in amounts if math.isfinite(amount)), default=0.0)
-    built = solved.built
-    parts = built.program.objective.items()
-    return largest * sum(built.basis(owner).norm(p) for owner, p in parts if owner != CONSTANT)
