@@ -8,6 +8,7 @@ The module of each rule says what the rule does, why the optimum stays the same,
 back* is from a solution of the new problem to one of the old. They are applied in this order:
 
 ===============  ==========================================================================
+``duality``      A sum-of-squares program becomes the moment problem that is dual to it.
 ``quotients``    An objective with reciprocals goes over one denominator.
 ``pieces``       A measure whose integrands have kinks becomes one measure for each piece.
 ``angles``       A variable inside sines and cosines becomes a point of a circle.

@@ -5,7 +5,8 @@ the link, the rules are applied again with those choices, and must give the proo
 rules keep the optimum, the proof's bounds then hold for the statement.
 
 One step is only a relaxation: an equation between measures is replaced by finitely many of its
-tests. That keeps every lower bound, but no upper one.
+tests. That keeps every lower bound, but no upper one. And a sum-of-squares program is replaced by
+another problem altogether, of which ``duality`` says what its bounds mean.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from polymoment.algebra.allowance import allowance
 from polymoment.algebra.maps import Form
@@ -20,6 +22,7 @@ from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import INF
 from polymoment.errors import Invalid, PolymomentError
 from polymoment.judge.derivation.definitions import lift
+from polymoment.judge.derivation.duality import alternative, dual, require_solution
 from polymoment.judge.derivation.matching import matches
 from polymoment.judge.derivation.presolve import Rule, presolved
 from polymoment.judge.derivation.programs import (
@@ -34,7 +37,7 @@ from polymoment.judge.polynomials import limits
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.rules import require
 from polymoment.judge.statement.form import require_tests, require_well_formed
-from polymoment.judge.statement.problems import OverMeasures, OverPoints, Statement
+from polymoment.judge.statement.problems import OverMeasures, OverPoints, OverUnknowns, Statement
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ class Derivation:
         Whether measures were split at the kinks of their integrands.
     tests
         For each equation between measures, the polynomials that it was tested with.
+    by_alternative
+        Whether a sum-of-squares program was replaced by its alternative, and not by its dual.
     room
         For a derivation from a file, the bytes that applying the rules may take. It is not saved.
     """
@@ -60,6 +65,7 @@ class Derivation:
     denominator: Denominator = Denominator.POSITIVE
     by_pieces: bool = False
     tests: Sequence[Sequence[Polynomial]] = ()
+    by_alternative: bool = False
     room: int | None = None
 
     def fault(self, proof: st.Proof) -> str | None:
@@ -79,10 +85,21 @@ class Derivation:
         return None
 
     def _require_link(self, proof: st.Proof) -> None:
-        require_well_formed(self.statement)
-        require_tests(self.statement, self.tests)
+        require_well_formed(self._rewritten)
+        require_tests(self._rewritten, self.tests)
         require(matches(proof.problem, self.problem()), "the rules give another problem")
         require_relaxation_suffices(self.statement, proof)
+        if isinstance(self.statement, OverUnknowns) and not self.by_alternative:
+            require_solution(self.statement, proof)
+
+    @cached_property
+    def _rewritten(self) -> OverPoints | OverMeasures:
+        """The statement that the other rules act on: a program's dual or its alternative."""
+        if not isinstance(self.statement, OverUnknowns):
+            return self.statement
+        if self.by_alternative:
+            return alternative(self.statement)
+        return dual(self.statement)
 
     def _allowance(self) -> AbstractContextManager[None]:
         """Limit what the rules may form from a file. A problem that was typed has no limit."""
@@ -92,9 +109,9 @@ class Derivation:
 
     def problem(self) -> st.Minimization | st.Moments:
         """Apply the rules with these choices, and return the problem as the verifier sees it."""
-        if isinstance(self.statement, OverPoints):
-            return self._minimization(self.statement)
-        return self._moments(self.statement)
+        if isinstance(self._rewritten, OverPoints):
+            return self._minimization(self._rewritten)
+        return self._moments(self._rewritten)
 
     def _minimization(self, statement: OverPoints) -> st.Minimization:
         quotient = as_quotient(statement).expanded(self.denominator)

@@ -2,7 +2,8 @@
 
 Version 1 holds a proof about a polynomial problem. Version 2 adds the statement that the problem
 was derived from, and lets a set have integer variables. Version 3 adds the inference
-``CopositiveIdentity``, and is written only for a proof that holds one.
+``CopositiveIdentity``, and version 4 the statement of a sum-of-squares program. Each of the last
+two is written only for a certificate that needs it.
 
 The layouts below define the format. A released layout never changes, so a file's names for
 a record and its fields must stay as they are; something new takes a new version.
@@ -48,7 +49,13 @@ from polymoment.judge.formats.shapes import (
 )
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.statement import domains, measures
-from polymoment.judge.statement.problems import OverMeasures, OverPoints, Statement
+from polymoment.judge.statement.problems import (
+    Nonnegativity,
+    OverMeasures,
+    OverPoints,
+    OverUnknowns,
+    Statement,
+)
 
 FORMAT = "polymoment-certificate"
 #: The bytes of all the polynomials that the rules may form from a file's statement. Short terms use
@@ -217,7 +224,25 @@ _VERSION_3: Layout = {
     st.Proof: {**_VERSION_2[st.Proof], "positive": _ALL_INFERENCES, "inferences": _ALL_INFERENCES},
 }
 
-LAYOUTS = {1: _VERSION_1, 2: _VERSION_2, 3: _VERSION_3}
+_VERSION_4: Layout = {
+    **_VERSION_3,
+    Nonnegativity: {"domain": OneOf(domains.Domain), "form": _INTEGRALS},
+    OverUnknowns: {
+        "unknowns": ListOf(TEXT),
+        "objective": _INTEGRALS,
+        "nonnegativities": ListOf(OneOf(Nonnegativity)),
+        "equalities": ListOf(_INTEGRALS),
+        "sign": INTEGER,
+    },
+    Derivation: {
+        **_VERSION_3[Derivation],
+        "statement": OneOf(OverPoints, OverMeasures, OverUnknowns),
+        "by_alternative": FLAG,
+    },
+    st.Multipliers: {**_VERSION_3[st.Multipliers], "is_solution": FLAG},
+}
+
+LAYOUTS = {1: _VERSION_1, 2: _VERSION_2, 3: _VERSION_3, 4: _VERSION_4}
 
 
 class Saved(NamedTuple):
@@ -245,6 +270,8 @@ def _earliest_version(proof: st.Proof, derivation: Derivation | None) -> int:
     """Only a proof that was read from a file of version 1 lacks a derivation, and it stays that."""
     if derivation is None:
         return 1
+    if isinstance(derivation.statement, OverUnknowns):
+        return 4
     inferences = [*proof.positive, *proof.inferences]
     if proof.multipliers is not None:
         for of_measure in proof.multipliers.inferences:
@@ -268,4 +295,4 @@ def loads(text: str | bytes) -> Saved:
 
 def is_same(first: Statement, second: Statement) -> bool:
     """Tell whether two statements are one; whether a number was typed as a float does not count."""
-    return bool(plain(first, _VERSION_2) == plain(second, _VERSION_2))
+    return bool(plain(first, _VERSION_4) == plain(second, _VERSION_4))

@@ -41,7 +41,10 @@ def moment_bound(problem: st.Moments, multipliers: st.Multipliers) -> Extended:
 
     If a measure's polynomial is at least ``low`` on its set, its integral is at least ``low`` times
     the measure's mass. A scalar is free, so none may be left in the Lagrangian.
+
+    The bound of a solution of the dual is its value, which is the Lagrangian's constant alone.
     """
+    require(not (multipliers.is_ray and multipliers.is_solution), "a ray is no solution")
     rest = lagrangian(problem, multipliers)
     measures = len(problem.sets)
     require(len(multipliers.inferences) == measures, "a measure has no steps")
@@ -49,6 +52,9 @@ def moment_bound(problem: st.Moments, multipliers: st.Multipliers) -> Extended:
     bound = least(rest.get(CONSTANT, {}), ())
     for owner, (K, inferences) in enumerate(zip(problem.sets, multipliers.inferences)):
         low = lowest(Case.of(K, rest.get(owner, {})), inferences)
+        if multipliers.is_solution:
+            require(low >= 0, "a polynomial of the solution is not proved nonnegative")
+            continue
         mass = masses(problem, owner)
         if low < 0:
             bound += low * mass.heaviest

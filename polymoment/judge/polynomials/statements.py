@@ -303,12 +303,16 @@ class Multipliers:
     is_ray
         Whether zero takes the objective's place. A positive bound then shows that there is no
         solution.
+    is_solution
+        Whether the multipliers are also claimed to solve the dual problem: that each measure's
+        polynomial is nonnegative, with no shortfall to be charged to the bound.
     """
 
     equalities: list[Rational]
     inequalities: list[Gram]
     inferences: list[list[Inference]]
     is_ray: bool = False
+    is_solution: bool = False
 
 
 # The evidence for an upper bound

@@ -8,7 +8,7 @@ The language:
 
 - ``domains``: a set, given by conditions on variables and on terms like |x|.
 - ``measures``: known measures, and equations between measures.
-- ``problems``: the two kinds of statement, over points and over measures.
+- ``problems``: the three kinds of statement: over points, measures and unknown numbers.
 - ``form``: the checks that a statement from a file has a meaning.
 
 A statement at a point:

@@ -31,10 +31,10 @@ from polymoment.judge.statement.measures import (
     Known,
     Operation,
 )
-from polymoment.judge.statement.problems import OverMeasures, OverPoints, Statement
+from polymoment.judge.statement.problems import OverMeasures, OverPoints
 
 
-def require_well_formed(statement: Statement) -> None:
+def require_well_formed(statement: OverPoints | OverMeasures) -> None:
     """Require that every letter, owner and operation of a statement has a meaning."""
     if isinstance(statement, OverPoints):
         _require_domain(statement.domain, [statement.objective])
@@ -50,7 +50,9 @@ def require_well_formed(statement: Statement) -> None:
         _require_equation(equation, statement)
 
 
-def require_tests(statement: Statement, tests: Sequence[Sequence[Polynomial]]) -> None:
+def require_tests(
+    statement: OverPoints | OverMeasures, tests: Sequence[Sequence[Polynomial]]
+) -> None:
     """Require that each equation between measures is tested with polynomials in its variables.
 
     A later letter would stand for a different term under each of the equation's measures.

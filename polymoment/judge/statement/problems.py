@@ -1,6 +1,6 @@
-"""The two kinds of statement. Every question to polymoment is one of them.
+"""The three kinds of statement. Every question to polymoment is one of them.
 
-Certificates save both classes under their names, with their fields in order.
+Certificates save these classes under their names, with their fields in order.
 """
 
 from __future__ import annotations
@@ -87,7 +87,38 @@ class OverMeasures:
         )
 
 
-Statement = OverPoints | OverMeasures
+@dataclass(frozen=True)
+class Nonnegativity:
+    """The condition that a form in some unknowns is nonnegative at every point of a domain."""
+
+    domain: Domain
+    form: Form
+
+
+@dataclass(frozen=True)
+class OverUnknowns:
+    """Optimise an affine function of real unknowns: a sum-of-squares program.
+
+    Here the owners 0, 1, ... of a form are the unknowns, each with the polynomial that it
+    multiplies, and ``CONSTANT`` has the part without an unknown. In the objective and in the
+    equalities, which must vanish, these polynomials are constants.
+
+    The conditions ask for nonnegativity itself. Sums of squares are only how it is proved.
+    """
+
+    unknowns: Sequence[str]
+    objective: Form
+    nonnegativities: Sequence[Nonnegativity]
+    equalities: Sequence[Form] = ()
+    sign: int = 1
+
+    @property
+    def constraints(self) -> list[Form]:
+        """The forms that must be nonnegative, and then those that must vanish."""
+        return [*(each.form for each in self.nonnegativities), *self.equalities]
+
+
+Statement = OverPoints | OverMeasures | OverUnknowns
 
 
 def over_probabilities(problem: OverPoints) -> OverMeasures:
