@@ -22,6 +22,7 @@ from .model.relations import PSD
 from .model.sequences import MomentSequence, SymbolicMoments
 from .model.sets import SemialgebraicSet
 from .model.signed import SignedMeasure
+from .model.unknown_polynomials import nonnegative, unknown_polynomial
 from .model.unknowns import Measure
 from .plots import plot_atoms, plot_bounds, plot_christoffel, plot_singular_values
 from .plugin.cones import PicosMoments, add_measure, add_moment_constraint, add_nonnegativity
@@ -41,6 +42,7 @@ from .problems.results import (
     Status,
 )
 from .problems.roots import RootsResult, real_roots
+from .problems.sos_programs import SOSProgram, SOSResult
 from .problems.volumes import VolumeResult, volume
 from .relaxations.certificate import Certificate, load_certificate
 from .relaxations.labelled import LabelledMatrix
@@ -81,6 +83,8 @@ __all__ = [
     "Relaxation",
     "RootsResult",
     "SOSMoments",
+    "SOSProgram",
+    "SOSResult",
     "SemialgebraicSet",
     "Settings",
     "SignedMeasure",
@@ -110,6 +114,7 @@ __all__ = [
     "maximize",
     "minimize",
     "nearest_measure",
+    "nonnegative",
     "plot_atoms",
     "plot_bounds",
     "plot_christoffel",
@@ -118,5 +123,6 @@ __all__ = [
     "real_roots",
     "relaxation",
     "solve_many",
+    "unknown_polynomial",
     "volume",
 ]

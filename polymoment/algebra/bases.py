@@ -113,7 +113,9 @@ class Basis:
         lower, upper = region.box
         for i, (low, high) in enumerate(zip(lower.tolist(), upper.tolist())):
             radius = (high - low) / 2
-            if 0 < radius <= WIDEST:
+            if i in region.directions:
+                families.append(POWERS)
+            elif 0 < radius <= WIDEST:
                 families.append(chebyshev(low, high))
             else:
                 families.append(suited(marginals(i)))

@@ -213,7 +213,8 @@ class Frame:
         for k in self.spent:
             equalities[k] = equalities[k].scaled(0)
         local = replace(region, equalities=tuple(equalities)).mapped(self.to_local)
-        return replace(local, n=len(self.free))
+        directions = tuple(map(self.free.index, region.directions))
+        return replace(local, n=len(self.free), directions=directions)
 
     def user_points(self, u: Floats) -> Floats:
         """Map points from u to x. The last axis runs over the coordinates."""

@@ -77,8 +77,13 @@ class Program:
 
     @property
     def min_order(self) -> int:
-        """The least order whose relaxation holds every polynomial."""
-        return max(1, half_degree(self.polynomials))
+        """The least order whose relaxation holds every polynomial. Directions do not count."""
+        orders = [1]
+        for owner, region in enumerate(self.regions):
+            of_directions = 1 if region.directions else 0
+            orders.append(half_degree(self.integrands(owner)) - of_directions)
+            orders.append(half_degree(region.polynomials))
+        return max(orders)
 
     def mapped(
         self, change: Callable[[int, Polynomial], Polynomial], regions: Iterable[Region]

@@ -21,11 +21,16 @@ PRODUCT_SECONDS = 1e-5
 
 @dataclass(frozen=True)
 class Region:
-    """The points of R^n where the inequalities are PSD and the equalities vanish."""
+    """The points of R^n where the inequalities are PSD and the equalities vanish.
+
+    The ``directions`` are variables v that occur in no constraint, and in each integrand only as
+    v' P(x) v. A measure on such a region stands for one in x whose values are PSD matrices.
+    """
 
     n: int
     inequalities: tuple[PolynomialMatrix, ...] = ()
     equalities: tuple[Polynomial, ...] = ()
+    directions: tuple[int, ...] = ()
 
     @property
     def polynomials(self) -> list[Polynomial]:
@@ -61,7 +66,7 @@ class Region:
             return tuple(map(change, polynomials))
 
         inequalities = tuple(tuple(map(changed, g)) for g in self.inequalities)
-        return Region(self.n, inequalities, changed(self.equalities))
+        return replace(self, inequalities=inequalities, equalities=changed(self.equalities))
 
     def products(self, factors: int, within: list[set[int]]) -> list[tuple[int, ...]]:
         """List the choices of two to so many linear inequalities whose variables share a group.

@@ -10,6 +10,9 @@ A dense relaxation states these once. A sparse one states them for each *part*: 
 variables, with the constraints on those alone. Within a part, the rows of each matrix are then cut
 down by the equalities (``quotient``), and split by sign symmetry and by term sparsity.
 
+A measure with *directions* v has the rows v_a u in place of each monomial u, and the equations
+L(h v_a v_b w) = 0. That is Scherer and Hol's relaxation of a measure whose values are matrices.
+
 No number is computed here, so a relaxation that is too large is refused cheaply.
 """
 
@@ -18,10 +21,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.maps import MOMENT_MATRIX, Block, inequality_block, localizing_block
-from polymoment.algebra.monomials import Monomial, monomials_up_to
+from polymoment.algebra.monomials import Monomial, monomials_up_to, times
 from polymoment.algebra.polynomial import UNIT, Polynomial, PolynomialMatrix, entries, half_degree
 from polymoment.algebra.program import Program
 from polymoment.algebra.region import Region
@@ -133,7 +137,7 @@ class _Measure:
                 bases[degree] = standard_monomials(
                     part.clique, degree, equalities, self._options.tol
                 )
-            groups = self.symmetry.split(bases[degree])
+            groups = self.symmetry.split(self._with_directions(bases[degree], 1))
             if source == MOMENT_MATRIX:
                 refusal.check_blocks(len(part.clique), list(map(len, groups)), self._options)
             if self._options.sparsity == Sparsity.TERM:
@@ -147,9 +151,16 @@ class _Measure:
             degree = 2 * part.order - h.degree if part.has_moment_matrix else 0
             # For a w of another character, symmetry has made every moment in L(h w) zero already.
             character = self.symmetry.character(next(iter(h.terms)))
-            monomials = monomials_up_to(part.clique, degree)
+            monomials = self._with_directions(monomials_up_to(part.clique, degree), 2)
             kept = [w for w in monomials if self.symmetry.character(w) == character]
             yield Multiples(self._owner, source, h, kept)
+
+    def _with_directions(self, monomials: list[Monomial], count: int) -> list[Monomial]:
+        """Multiply each monomial by each product of so many directions, if there are any."""
+        if not self.region.directions:
+            return monomials
+        products = list(combinations_with_replacement(self.region.directions, count))
+        return [times(monomial, product) for monomial in monomials for product in products]
 
     def _generators(self, part: Part) -> dict[int, PolynomialMatrix]:
         """Return the g of each of a part's matrices, by source. The moment matrix has g = 1."""
@@ -180,8 +191,8 @@ class _Measure:
 
 
 def _cliques(region: Region, integrands: Sequence[Polynomial], options: Options) -> list[Clique]:
-    if options.sparsity == Sparsity.DENSE:
-        return [tuple(range(region.n))]
+    if options.sparsity == Sparsity.DENSE or region.directions:
+        return [tuple(i for i in range(region.n) if i not in region.directions)]
     if options.sparsity == Sparsity.MIXED:
         return variable_cliques(region, integrands, options.order)
     return variable_cliques(region, integrands)

@@ -58,13 +58,13 @@ def rounded(built: Assembled, factors: Sequence[Floats], is_ray: bool, cost: Flo
     full = built.full
     with np.errstate(all="ignore"):
         rest = cost - full.fold([L @ L.T for L in factors]) @ full.rows
-        multipliers = _multipliers(built, rest)
+        multipliers = equation_multipliers(built, rest)
     if multipliers is None or not (np.isfinite(multipliers).all() and np.isfinite(rest).all()):
         return None
     return Dual([factored(L) for L in factors], vector(multipliers), is_ray)
 
 
-def _multipliers(built: Assembled, rest: Floats) -> Floats | None:
+def equation_multipliers(built: Assembled, rest: Floats) -> Floats | None:
     """Return the combination of the equations that agrees with a rest on the eliminated moments."""
     multipliers = np.zeros(built.equations.shape[0])
     sources = built.echelon.sources

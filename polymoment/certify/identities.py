@@ -26,7 +26,7 @@ from scipy import sparse
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.maps import CONSTANT, Block, BlockRow, Column, Form
 from polymoment.algebra.polynomial import UNIT, Origin
-from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, rational
+from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, rational, vector
 from polymoment.assembly.build import Assembled
 from polymoment.assembly.sdp import SDP
 from polymoment.certify.duals import Dual
@@ -73,7 +73,7 @@ def inner_point(
 def exact_duals(built: Assembled, constant: Rational | None, grams: list[Floats]) -> Iterator[Dual]:
     """Yield identities near the Gram matrices of :func:`inner_point`, one for each likely face."""
     left = _left_side(built, constant)
-    equations = _equations(built)
+    equations = equations_of(built)
     blocks = [*built.blocks, SLACK]
     is_irrational = any(p.origin is Origin.IRRATIONAL for p in built.program.polynomials)
     for ranges in faces(grams, np.append(built.sdp.block_scales, 1.0)):
@@ -87,27 +87,27 @@ def exact_duals(built: Assembled, constant: Rational | None, grams: list[Floats]
         yield _with_room(blocks, dual) if is_irrational else _without_slack(built, dual)
 
 
-def _coefficients(built: Assembled, form: Form) -> Coefficients:
+def coefficients(built: Assembled, form: Form) -> Coefficients:
     """Return a form's coefficient of each moment, in the relaxation's bases."""
-    coefficients = {}
+    found = {}
     for owner, p in form.items():
         for word, c in built.basis(owner).expand(p).items():
-            coefficients[Column(owner, word)] = c
-    return coefficients
+            found[Column(owner, word)] = c
+    return found
 
 
 def _left_side(built: Assembled, constant: Rational | None) -> Coefficients:
     """Return the objective less a bound, or for None, the number -1."""
     if constant is None:
         return {NUMBER: -ONE}
-    left = _coefficients(built, built.program.objective)
+    left = coefficients(built, built.program.objective)
     left[NUMBER] = left.get(NUMBER, ZERO) - constant
     return left
 
 
-def _equations(built: Assembled) -> list[Coefficients]:
+def equations_of(built: Assembled) -> list[Coefficients]:
     """List the relaxation's equations in rationals: the program's, and then each L(h w) = 0."""
-    equations = [_coefficients(built, form) for form in built.program.equalities]
+    equations = [coefficients(built, form) for form in built.program.equalities]
     for group in built.plan.multiples:
         basis = built.bases[group.owner]
         h = basis.expand(group.h)
@@ -142,7 +142,7 @@ def _rounded(
         if Z and is_clearly_indefinite(np.array(Z)):  # Exact arithmetic would be wasted.
             return None
 
-    values = conditions.solved(near)
+    values = conditions.solved(vector(near))
     if values is None:
         return None
     grams = []

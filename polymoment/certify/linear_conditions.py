@@ -11,15 +11,16 @@ is left is removed in rationals, by the unknowns that have the most room.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsmr
 
 from polymoment.algebra.arrays import Floats
-from polymoment.algebra.elimination import eliminate
+from polymoment.algebra.elimination import Echelon, eliminate
 from polymoment.algebra.maps import CONSTANT, Column
-from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, vector
+from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest
 from polymoment.clock import check_time
 
 #: Steps of the least-squares solver,
@@ -75,28 +76,26 @@ class LinearConditions:
                 columns.append(count if k == CONSTANT else k)
         return sparse.csr_array((values, (rows, columns)), shape=(len(self._equations), count + 1))
 
-    def solved(self, near: Floats) -> list[Rational] | None:
-        """Return an exact solution next to one in floats; None if the equations have none.
+    def solved(self, near: Sequence[Rational]) -> list[Rational] | None:
+        """Return an exact solution that differs from a near one in few unknowns, if there is any.
 
         Most equations have a *private* unknown, which occurs in no other and can simply absorb
         the error. Only the other equations need Gaussian elimination, and they go first.
         """
-        values = dict(enumerate(vector(near)))
-        values[CONSTANT] = ONE
-        private = self._private_unknowns()
-        shared = [own for moment, own in self._equations.items() if moment not in private]
-        moves = self._moves(shared, values)
-        if moves is None:
+        if self._shared.conflict is not None:
             return None
-        for k, move in moves.items():
-            values[k] += move
-        for moment, k in private.items():
+        values = dict(enumerate(near))
+        values[CONSTANT] = ONE
+        for k, row in self._shared.solved.items():
+            values[k] = _value(row, values)
+        for moment, k in self._private.items():
             equation = self._equations[moment]
-            values[k] -= _error(equation, values) / equation[k]
+            values[k] -= _value(equation, values) / equation[k]
         return [values[k] for k in range(len(near))]
 
-    def _private_unknowns(self) -> dict[Column, int]:
-        """Return the roomiest private unknown of each equation that has one."""
+    @cached_property
+    def _private(self) -> dict[Column, int]:
+        """The roomiest private unknown of each equation that has one."""
         singles = [k for k, form in enumerate(self._forms) if len(form) == 1]
         private = {}
         for k in sorted(singles, key=lambda k: self._room[k]):
@@ -104,23 +103,19 @@ class LinearConditions:
             private[moment] = k
         return private
 
-    def _moves(
-        self, equations: Sequence[Equation], values: dict[int, Rational]
-    ) -> dict[int, Rational] | None:
-        """Return moves of the roomiest unknowns that satisfy some equations, if there are any."""
-        for_moves = []
-        for equation in equations:
-            shifted = equation | {CONSTANT: _error(equation, values)}
-            for_moves.append({k: c for k, c in shifted.items() if c})
+    @cached_property
+    def _shared(self) -> Echelon:
+        """The other equations, solved for their roomiest unknowns."""
+        shared = []
+        for moment, equation in self._equations.items():
+            if moment not in self._private:
+                shared.append({k: c for k, c in equation.items() if c})
         ranks = np.log10(np.clip(self._room, 1e-300, 1e300)) // ROOM_DECADES
-        echelon = eliminate(for_moves, ranks.__getitem__, constant=CONSTANT, tol=0)
-        if echelon.conflict is not None:
-            return None
-        return {k: row.get(CONSTANT, ZERO) for k, row in echelon.solved.items()}
+        return eliminate(shared, ranks.__getitem__, constant=CONSTANT, tol=0)
 
 
-def _error(equation: Equation, values: dict[int, Rational]) -> Rational:
-    """Return the exact value of an expression that should vanish."""
+def _value(equation: Equation, values: dict[int, Rational]) -> Rational:
+    """Return the exact value of an affine expression in the unknowns."""
     check_time()
     return sum((c * values[k] for k, c in equation.items()), ZERO)
 

@@ -21,6 +21,7 @@ from polymoment.errors import InputError
 from polymoment.judge.statement.domains import Domain
 from polymoment.model.door import Door
 from polymoment.model.expressions import Variable
+from polymoment.model.sets import SemialgebraicSet
 
 #: The letter of the first unknown. No variable or term has one so late, so unknowns sort last.
 FIRST_UNKNOWN = 10**9
@@ -40,8 +41,9 @@ def symbols_in(expression: sympy.Basic) -> Iterator[Variable]:
 class AffineDoor(Door):
     """A door to the expressions in a set's variables that also knows some real unknowns."""
 
-    def __init__(self, door: Door, unknowns: Sequence[Variable]) -> None:
-        super().__init__(door.coordinates, door.alphabet.copy())
+    def __init__(self, K: SemialgebraicSet, unknowns: Sequence[Variable]) -> None:
+        super().__init__(K.coordinates, K.alphabet.copy())
+        self._domain = K.domain
         self._unknowns = unknowns
         self._letters = {symbol: FIRST_UNKNOWN + i for i, symbol in enumerate(unknowns)}
         self._place |= self._letters
@@ -57,23 +59,32 @@ class AffineDoor(Door):
             terms.setdefault(owner, {})[monomial[: len(monomial) - len(owners)]] = c
         return {owner: Polynomial(own, p.origin) for owner, own in sorted(terms.items())}
 
-    def where_defined(self, domain: Domain) -> Domain:
+    def where_defined(self) -> Domain:
         """Return the part of the set's domain on which all that has been read is defined."""
         letters = self.alphabet.take_met()
         if not letters:
-            return domain
-        return replace(domain, terms=self.alphabet.terms, defined=letters)
+            return self._domain
+        return replace(self._domain, terms=self.alphabet.terms, defined=letters)
 
     def _factor(self, node: sympy.Expr) -> Complex:
         """Refuse an unknown inside anything but sums, products and the parts of a number."""
-        inside = [symbol for symbol in symbols_in(node) if symbol in self._letters]
-        if not inside:
-            return super()._factor(node)
         if isinstance(node, sympy.conjugate):
             return self._parts(*node.args).conjugate
         if isinstance(node, sympy.re | sympy.im):
             return Complex(self._real_function(node), NOTHING)
-        raise InputError(f"{brief(node)} is not linear in the unknown {min(inside, key=str)}")
+        self._refuse_unknowns(node)
+        return super()._factor(node)
+
+    def squared_modulus(self, node: sympy.Expr) -> Polynomial | None:
+        """Refuse an unknown inside a modulus, which is read without :meth:`_factor`."""
+        if isinstance(node, sympy.Abs):
+            self._refuse_unknowns(node)
+        return super().squared_modulus(node)
+
+    def _refuse_unknowns(self, node: sympy.Expr) -> None:
+        inside = [symbol for symbol in symbols_in(node) if symbol in self._letters]
+        if inside:
+            raise InputError(f"{brief(node)} is not linear in the unknown {min(inside, key=str)}")
 
 
 def _product_error(factors: Sequence[Variable]) -> InputError:

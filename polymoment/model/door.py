@@ -56,11 +56,6 @@ class Door(Reader):
         self._names |= {symbol.name for symbol in coordinates.symbols}
         self._complex_powers: dict[Hashable, list[Complex]] = {}
 
-    @property
-    def coordinates(self) -> Coordinates:
-        """The user's symbols, and their real coordinates."""
-        return self._coordinates
-
     def copy(self) -> Door:
         """Return a door that knows the terms so far, and adds none to this one."""
         return Door(self._coordinates, self.alphabet.copy())

@@ -27,6 +27,7 @@ from polymoment.errors import InputError
 from polymoment.judge.derivation.definitions import lift
 from polymoment.judge.statement.checking import Checker
 from polymoment.judge.statement.domains import Domain, Relation
+from polymoment.model.alphabet import Alphabet
 from polymoment.model.assumptions import assumed_signs, is_declared_integer
 from polymoment.model.conditions import read_conditions
 from polymoment.model.coordinates import Coordinates
@@ -176,6 +177,11 @@ class SemialgebraicSet:
     def domain(self) -> Domain:
         """The set as a statement holds it; not for users."""
         return self._domain
+
+    @property
+    def alphabet(self) -> Alphabet:
+        """The letters of the domain's terms; not for users."""
+        return self._door.alphabet
 
     @property
     def core(self) -> Description:

@@ -8,8 +8,8 @@ from the statement.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,12 +38,16 @@ from polymoment.rewriting.equations import Test, Tester
 
 @dataclass(frozen=True)
 class Posed:
-    """A statement about measures, with the user's objects for its unknowns and its equations."""
+    """A statement about measures, with the user's objects for its unknowns and its equations.
+
+    ``directions`` gives those of a ``Region``, for each measure that has some, by its number.
+    """
 
     statement: OverMeasures
     measures: Sequence[Measure]
     scalars: Sequence[sympy.Symbol] = ()
     equations: Sequence[sympy.Eq] = ()
+    directions: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
 
     @cached_property
     def checkers(self) -> list[Checker]:
@@ -75,10 +79,15 @@ class Posed:
             rewritten = RewrittenSet.of(self.measures[source].set, piece.domain).with_gaps()
             measures.append(lifted(self.measures[source], rewritten))
             parts.append(Part(source, piece, rewritten.lifting))
+        program = program_of(self.statement, parts)
+        regions = [
+            replace(region, directions=self.directions.get(part.source, ()))
+            for region, part in zip(program.regions, parts)
+        ]
         return Model(
             measures=tuple(measures),
             scalars=tuple(self.scalars),
-            symbolic=program_of(self.statement, parts),
+            symbolic=replace(program, regions=tuple(regions)),
             sign=self.statement.sign,
             origin=self,
             parts=parts,
@@ -161,7 +170,12 @@ class Model:
     @cached_property
     def program(self) -> Program:
         """The program with numbers for coefficients."""
-        regions = (measure.set.core.region for measure in self.measures)
+        regions = []
+        for measure, symbolic in zip(self.measures, self.symbolic.regions):
+            region = measure.set.core.region
+            if symbolic.directions:
+                region = replace(region, directions=symbolic.directions)
+            regions.append(region)
         return self.symbolic.mapped(lambda _, p: numeric(p), regions)
 
     @cached_property

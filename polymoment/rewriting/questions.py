@@ -18,6 +18,7 @@ from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.rewriting.given_integrals import read_given
 from polymoment.rewriting.modelling import Model, Posed
 from polymoment.rewriting.objective import read_objective
+from polymoment.rewriting.sos_programs import PosedProgram
 
 #: The factor of the objective that is minimised, if the user minimises,
 MINIMUM = 1
@@ -65,6 +66,8 @@ def questions(*problem: object) -> Iterator[Question]:
     match arguments:
         case [object(core=Model() as model)]:  # A MomentProblem.
             yield from _about_measures(model.posed)
+        case [object(posed=PosedProgram() as program)]:  # An SOSProgram.
+            yield Question(program.statement, sets=[])
         case [first, second]:
             K = require_set(second)
             if isinstance(first, Mapping | MomentSequence):

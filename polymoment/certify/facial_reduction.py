@@ -1,0 +1,242 @@
+"""Find the face of the semidefinite cone that holds all the Gram matrices of a relaxation.
+
+A solution can be rounded to rationals only if its Gram matrices are definite. Often none has such
+matrices, because the program forces a zero: a Lyapunov function vanishes at its equilibrium, and
+the top degree of its derivative has to cancel. This is Borwein and Wolkowicz's remedy.
+
+1. Without an objective, an interior-point method ends in the middle of the solutions, where the
+   matrices have the highest rank. So their kernels are those that all solutions share.
+2. Those kernels are recognised exactly (``kernels``), and the matrices restricted to the rest.
+3. That can reveal a further kernel, which was too faint before. So the steps are repeated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from polymoment.algebra.arrays import Floats, Ints
+from polymoment.algebra.evaluation import PolynomialMap
+from polymoment.algebra.frame import Frame
+from polymoment.algebra.maps import CONSTANT, MOMENT_MATRIX
+from polymoment.assembly.build import Assembled
+from polymoment.assembly.sdp import SDP
+from polymoment.certify.kernels import Point, RoughKernel, Rows, simple_points
+from polymoment.clock import check_time
+from polymoment.judge.polynomials import statements as st
+from polymoment.solvers import cholesky
+from polymoment.solvers.driver import solve_sdp
+from polymoment.solvers.outcome import Outcome
+from polymoment.solvers.registry import Solver
+
+#: The accuracy asked of the solver. A kernel may be right to only the square root of it.
+ACCURACY = 1e-12
+#: An eigenvalue above this share of the largest never belongs to a kernel,
+LARGEST_NULL = 1e-3
+#: and all those below this share count as equal.
+SMALLEST_NULL = 1e-13
+#: A kernel may end where the next eigenvalue is so many times larger.
+LEAST_GAP = 30.0
+#: So many of the widest gaps are tried.
+GAPS = 3
+#: An entry that cancels to this share of its terms is zero.
+CANCELLATION = 1e-12
+#: An unknown is dependent if the square of the sine of its angle with the others is below this.
+DEPENDENT = 1e-13
+#: Zeros of a sum of squares are sought from so many starting points, with so many steps each.
+STARTS = 8
+STEPS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """A relaxation whose Gram matrices are restricted to some combinations of their rows.
+
+    Matrices *on* a face are those of its ``sdp``, which has a block for each of the ``rows`` that
+    is not empty.
+    """
+
+    built: Assembled
+    frames: Sequence[Frame]
+    rows: Sequence[Rows]
+
+    @staticmethod
+    def whole(built: Assembled, frames: Sequence[Frame]) -> Face:
+        """Return the face that restricts nothing."""
+        rows = []
+        for block in built.blocks:
+            frame = Frame.identity(0) if block.owner == CONSTANT else frames[block.owner]
+            rows.append(Rows(block, built.basis(block.owner), frame, None, block.rows))
+        return Face(built, frames, rows)
+
+    @cached_property
+    def blocks(self) -> list[int]:
+        """The numbers of the relaxation's blocks that have a row left."""
+        return [k for k, rows in enumerate(self.rows) if len(rows)]
+
+    @cached_property
+    def sdp(self) -> SDP:
+        """The relaxation with each block B replaced by C B C', for the span C of its rows."""
+        whole = self.built.sdp
+        if all(rows.span is None for rows in self.rows):
+            return whole
+        parts = [_restricted_block(whole, k, self.rows[k]) for k in self.blocks]
+        nothing = sparse.csr_array((0, len(whole.cost)))
+        rows = sparse.vstack([nothing, *(rows for rows, _ in parts)], format="csr")
+        kept = _independent_columns(rows)
+        return SDP(whole.cost[kept], rows[:, kept], [labels for _, labels in parts])
+
+    def optimum(self, solver: Solver | None) -> Outcome:
+        """Solve the relaxation on this face."""
+        return solve_sdp(self.sdp, self.built.solver_needed or solver)
+
+    def centre(self, solver: Solver | None) -> list[Floats] | None:
+        """Return Gram matrices of the highest rank, whatever their bound; None if there are none.
+
+        The dual's objective is the constant column of the blocks, so that column is cleared.
+        """
+        without_constants = sparse.diags_array(np.append(0.0, np.ones(self.sdp.variables)))
+        sdp = replace(self.sdp, rows=sparse.csr_array(self.sdp.rows @ without_constants))
+        outcome = solve_sdp(sdp, self.built.solver_needed or solver, ACCURACY)
+        return None if outcome.point is None else outcome.duals
+
+    def on_all_rows(self, grams: Sequence[Floats]) -> list[Floats]:
+        """Turn matrices S on this face into the matrices C' S C of the relaxation's blocks."""
+        whole = [np.zeros(labels.shape) for labels in self.built.sdp.labels]
+        for k, S in zip(self.blocks, grams):
+            C = self.rows[k].in_floats
+            whole[k] = S if self.rows[k].span is None else C.T @ S @ C
+        return whole
+
+    def nearest(self, whole: Sequence[Floats]) -> list[Floats]:
+        """Return the matrices on this face that come nearest to those of the blocks."""
+        inverses = [np.linalg.pinv(self.rows[k].in_floats) for k in self.blocks]
+        return [P.T @ whole[k] @ P for k, P in zip(self.blocks, inverses)]
+
+    def smaller(self, grams: Sequence[Floats], rng: np.random.Generator) -> Iterator[Face]:
+        """Yield the faces that some matrices on this one seem to lie on, the likeliest first."""
+        scaled = [S * scale for S, scale in zip(grams, self.sdp.block_scales)]
+        size = np.abs(self.sdp.cost[1:]).max(initial=0.0) or 1.0
+        seen = [list(map(len, self.rows))]
+        for threshold in thresholds(scaled, size):
+            kernels = [RoughKernel(self.rows[k], S, threshold) for k, S in zip(self.blocks, scaled)]
+            for exact in self._recognised(kernels, rng):
+                rows = list(self.rows)
+                for k, vectors in zip(self.blocks, exact):
+                    rows[k] = rows[k].orthogonal_to(vectors)
+                if list(map(len, rows)) not in seen:
+                    seen.append(list(map(len, rows)))
+                    yield replace(self, rows=rows)
+
+    def _recognised(
+        self, kernels: Sequence[RoughKernel], rng: np.random.Generator
+    ) -> Iterator[list[st.Table]]:
+        """Yield as much of some kernels as can be recognised, and then only what is surest."""
+        known = [kernel.at_points([_origin(kernel.rows.frame)]) for kernel in kernels]
+        zeros: dict[int, list[Point]] = {}
+        most = []
+        for kernel, vectors in zip(kernels, known):
+            owner = kernel.rows.block.owner
+            if len(vectors) < len(kernel.basis):
+                vectors = kernel.in_simple_fractions() or vectors
+            if len(vectors) < len(kernel.basis) and owner != CONSTANT:
+                if owner not in zeros:
+                    zeros[owner] = [_origin(self.frames[owner]), *self._zeros(owner, kernels, rng)]
+                vectors = kernel.at_points(zeros[owner])
+            most.append(vectors)
+        yield most
+        yield known
+
+    def _zeros(
+        self, owner: int, kernels: Sequence[RoughKernel], rng: np.random.Generator
+    ) -> list[Point]:
+        """Look for simple points at which all the squares of a measure's moment matrix vanish."""
+        from scipy.optimize import least_squares  # Most programs never get here.
+
+        region = self.built.program.regions[owner]
+        equalities = PolynomialMap(region.equalities, region.n)
+        directions = list(region.directions)
+        squares = []
+        for kernel in kernels:
+            block = kernel.rows.block
+            if block.owner == owner and block.source == MOMENT_MATRIX:
+                words = [word for _, word in block.rows]
+                squares.append((kernel.complement @ kernel.rows.in_floats, words))
+
+        def errors(u: Floats) -> Floats:
+            check_time()
+            basis = self.built.bases[owner]
+            values = [(C @ basis.values(words, u[None])).ravel() for C, words in squares]
+            unit_length = np.linalg.norm(u[directions]) - 1 if directions else 0.0
+            return np.concatenate([*values, equalities(u), [unit_length]])
+
+        found = []
+        for start in rng.uniform(-1, 1, (STARTS, region.n)):
+            fit = least_squares(errors, start, gtol=None, xtol=ACCURACY, max_nfev=STEPS)
+            if np.linalg.norm(fit.fun) <= LARGEST_NULL:
+                fit.x[directions] = 0.0  # The Taylor vectors there have one for each direction.
+                found.append(fit.x)
+        points = simple_points(self.frames[owner], np.reshape(found, (len(found), region.n)))
+        return list(dict.fromkeys(map(tuple, points)))
+
+
+def thresholds(grams: Sequence[Floats], size: float) -> list[float]:
+    """List numbers in the widest gaps among the small eigenvalues of some matrices.
+
+    What is small goes by the largest eigenvalue, or by ``size`` if all of them are.
+
+    >>> [f"{t:.0e}" for t in thresholds([np.diag([1.0, 0.5, 1e-4, 1e-12])], size=1.0)]
+    ['1e-08', '1e-03']
+    """
+    values = np.sort(np.concatenate([[size], *map(np.linalg.eigvalsh, grams)]))
+    largest = values[-1]
+    values = np.maximum(values / largest, SMALLEST_NULL)
+    gaps = values[1:] / values[:-1]
+    places = np.flatnonzero((gaps >= LEAST_GAP) & (values[:-1] < LARGEST_NULL))
+    widest = sorted(places, key=lambda k: -gaps[k])[:GAPS]
+    return [largest * min(np.sqrt(values[k] * values[k + 1]), LARGEST_NULL) for k in widest]
+
+
+def _origin(frame: Frame) -> Point:
+    """Return the origin of the user's variables, in a frame."""
+    return [-frame.centre[i] / frame.scale[i] for i in frame.free]
+
+
+def _restricted_block(sdp: SDP, k: int, rows: Rows) -> tuple[sparse.csr_array, Ints]:
+    """Return the distinct entries of C B C' for the block B of some number, and their labels."""
+    check_time()
+    C = sparse.csr_array(rows.in_floats)
+    labels = sdp.labels[k]
+    own_rows = sdp.rows[sdp.starts[k] : sdp.starts[k + 1]]
+    if C.nnz == len(rows):  # It is a principal submatrix, whose equal entries keep one label.
+        old, new = np.unique(labels[np.ix_(C.indices, C.indices)], return_inverse=True)
+        return own_rows[old], new.reshape(len(rows), len(rows))
+    i, j = np.triu_indices(len(rows))
+    products = sparse.kron(C, C, format="csr")[i * len(rows) + j]
+    flat = own_rows[labels.ravel()]
+    entries = products @ flat
+    entries = entries.multiply(abs(entries) > CANCELLATION * (abs(products) @ abs(flat)))
+    new = np.empty((len(rows), len(rows)), dtype=np.int64)
+    new[i, j] = new[j, i] = np.arange(len(i))
+    return sparse.csr_array(entries), new
+
+
+def _independent_columns(rows: sparse.csr_array) -> Ints:
+    """Choose the constant's column, and a basis of the unknowns', by pivoted Cholesky.
+
+    The blocks of a face no longer tell some moments apart. If the face is right, the dual equations
+    of the moments that are left out follow from those of the others.
+    """
+    norms = np.sqrt(rows.power(2).sum(axis=0))
+    used = 1 + np.flatnonzero(norms[1:])
+    if len(used) == 0:
+        return np.zeros(1, dtype=int)
+    check_time(cholesky.seconds(len(used)))
+    columns = rows[:, used] @ sparse.diags_array(1 / norms[used])
+    _, order, rank, _ = lapack.dpstrf((columns.T @ columns).toarray(), tol=DEPENDENT)
+    return np.append(0, np.sort(used[order[:rank] - 1]))  # LAPACK counts from 1.
