@@ -42,7 +42,8 @@ from .problems.results import (
     Status,
 )
 from .problems.roots import RootsResult, real_roots
-from .problems.sos_programs import SOSProgram, SOSResult
+from .problems.sos_programs import SOSProgram
+from .problems.sos_result import SOSResult
 from .problems.volumes import VolumeResult, volume
 from .relaxations.certificate import Certificate, load_certificate
 from .relaxations.labelled import LabelledMatrix

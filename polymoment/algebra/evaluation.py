@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.arrays import Floats, Ints
+from polymoment.algebra.arrays import Bools, Floats, Ints
 from polymoment.algebra.inequalities import is_scalar
-from polymoment.algebra.monomials import PAD, pack
+from polymoment.algebra.monomials import PAD, pack, unique_rows
 from polymoment.algebra.polynomial import Polynomial, PolynomialMatrix, entries
 from polymoment.algebra.region import Region
 from polymoment.clock import check_time
@@ -86,6 +86,18 @@ class PolynomialMap:
     def __call__(self, x: Floats) -> Floats:
         """Evaluate each polynomial at a point."""
         return self._by_polynomial(self._term_values(x))
+
+    def at_each(self, points: Floats) -> Floats:
+        """Evaluate the polynomials at many points, with a row for each point."""
+        words, columns = unique_rows(np.column_stack([np.zeros_like(self._rows), self._words]))
+        shape = (self.count, len(words))
+        coefficients = sparse.csr_array((self._coefficients, (self._rows, columns)), shape=shape)
+        padded = np.vstack([points.T, np.ones(len(points))])
+        monomials = np.ones((len(words), len(points)))
+        for letters in words.T[1:]:
+            check_time()
+            monomials *= padded[letters]
+        return (coefficients @ monomials).T
 
     def magnitude(self, x: Floats) -> Floats:
         """Sum the absolute values of each polynomial's terms: the scale of its rounding."""
@@ -185,6 +197,11 @@ class _Eigenvalues:
         values, _ = self._decomposition(x)
         return values
 
+    def least_at_each(self, points: Floats) -> Floats:
+        """Return the least eigenvalue at each of many points."""
+        matrices = self._entries.at_each(points).reshape(len(points), self.count, self.count)
+        return np.linalg.eigvalsh(matrices)[:, 0].astype(float)
+
     def jacobian(self, x: Floats) -> Floats:
         """Return the gradients. That of an eigenvalue with the unit eigenvector v is v' G' v."""
         _, vectors = self._decomposition(x)
@@ -231,6 +248,15 @@ class Constraints:
         if dense:
             return np.vstack(parts)
         return sparse.vstack([sparse.csr_array(part) for part in parts], format="csr")
+
+    def hold_at_each(self, points: Floats) -> Bools:
+        """Tell for each of many points whether its floats satisfy the constraints as they are."""
+        values = self.scalars.at_each(points)
+        is_equality = self.is_equality[: self.scalars.count]
+        holds = np.asarray(np.where(is_equality, values == 0, values >= 0).all(axis=1))
+        for matrix in self._matrices:
+            holds &= matrix.least_at_each(points) >= 0
+        return holds
 
     def violation(self, x: Floats) -> float:
         """Return the largest violation, relative to the size of the terms and of the slope."""

@@ -96,7 +96,9 @@ class Recovery:
         if self._is_empty[owner]:
             yield Atoms.none(region.n)
         if region.directions:  # A flat extension would need all of its moments.
-            yield from itertools.islice(directed_atoms(table, region.directions, self._rng), GUESSES)
+            yield from itertools.islice(
+                directed_atoms(table, region.directions, self._rng), GUESSES
+            )
             return
         sources: Iterable[MomentTable] = [table]
         if order is not None:

@@ -43,7 +43,7 @@ def evidence(
             of_inequalities[k] = _on_all_rows(gram, block, len(program.inequalities[k]))
         elif gram.vectors or gram.dominant:
             words, in_words = in_monomials(block.rows, gram, built.bases[block.owner])
-            rows = [st.GramRow(a, _in_variables(frames[block.owner], word)) for a, word in words]
+            rows = [st.GramRow(a, in_variables(frames[block.owner], word)) for a, word in words]
             squares = st.Squares(_facts_of(built, block, facts), rows, in_words)
             identities[block.owner].squares.append(squares)
 
@@ -81,7 +81,7 @@ def _add_multiples(
     for group in built.plan.multiples:
         series = {word: next(multipliers) for word in group.monomials}
         terms = built.bases[group.owner].collapse(series)
-        q = {_in_variables(frames[group.owner], m): c for m, c in terms.items() if c}
+        q = {in_variables(frames[group.owner], m): c for m, c in terms.items() if c}
         if q:
             identities[group.owner].multiples.append(st.Multiple(group.source - 1, q))
 
@@ -131,7 +131,7 @@ def _changed(gram: st.Gram, change: st.Table) -> st.Gram:
     return replace(gram, change=change)
 
 
-def _in_variables(frame: Frame, monomial: Monomial) -> Monomial:
+def in_variables(frame: Frame, monomial: Monomial) -> Monomial:
     """Number a frame's coordinates as the judge does: by the variables that they stand for."""
     if not frame.solved:
         return monomial

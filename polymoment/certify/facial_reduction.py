@@ -12,21 +12,21 @@ the top degree of its derivative has to cancel. This is Borwein and Wolkowicz's 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
 from polymoment.algebra.arrays import Floats, Ints
-from polymoment.algebra.evaluation import PolynomialMap
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import CONSTANT, MOMENT_MATRIX
 from polymoment.assembly.build import Assembled
 from polymoment.assembly.sdp import SDP
-from polymoment.certify.kernels import Point, RoughKernel, Rows, simple_points
+from polymoment.certify.kernels import Point, RoughKernel, Rows
+from polymoment.certify.zeros import simple_zeros
 from polymoment.clock import check_time
 from polymoment.judge.polynomials import statements as st
 from polymoment.solvers import cholesky
@@ -48,9 +48,6 @@ GAPS = 3
 CANCELLATION = 1e-12
 #: An unknown is dependent if the square of the sine of its angle with the others is below this.
 DEPENDENT = 1e-13
-#: Zeros of a sum of squares are sought from so many starting points, with so many steps each.
-STARTS = 8
-STEPS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +55,12 @@ class Face:
     """A relaxation whose Gram matrices are restricted to some combinations of their rows.
 
     Matrices *on* a face are those of its ``sdp``, which has a block for each of the ``rows`` that
-    is not empty.
+    is not empty. The ``points`` are those where a zero may be forced: at first, only the origin.
     """
 
     built: Assembled
-    frames: Sequence[Frame]
     rows: Sequence[Rows]
+    points: tuple[Point, ...] = ((),)
 
     @staticmethod
     def whole(built: Assembled, frames: Sequence[Frame]) -> Face:
@@ -72,7 +69,7 @@ class Face:
         for block in built.blocks:
             frame = Frame.identity(0) if block.owner == CONSTANT else frames[block.owner]
             rows.append(Rows(block, built.basis(block.owner), frame, None, block.rows))
-        return Face(built, frames, rows)
+        return Face(built, rows)
 
     @cached_property
     def blocks(self) -> list[int]:
@@ -125,64 +122,59 @@ class Face:
         seen = [list(map(len, self.rows))]
         for threshold in thresholds(scaled, size):
             kernels = [RoughKernel(self.rows[k], S, threshold) for k, S in zip(self.blocks, scaled)]
-            for exact in self._recognised(kernels, rng):
-                rows = list(self.rows)
-                for k, vectors in zip(self.blocks, exact):
-                    rows[k] = rows[k].orthogonal_to(vectors)
-                if list(map(len, rows)) not in seen:
-                    seen.append(list(map(len, rows)))
-                    yield replace(self, rows=rows)
+            for face in self._recognised(kernels, rng):
+                sizes = list(map(len, face.rows))
+                if sizes not in seen:
+                    seen.append(sizes)
+                    yield face
 
     def _recognised(
         self, kernels: Sequence[RoughKernel], rng: np.random.Generator
-    ) -> Iterator[list[st.Table]]:
-        """Yield as much of some kernels as can be recognised, and then only what is surest."""
-        known = [kernel.at_points([_origin(kernel.rows.frame)]) for kernel in kernels]
-        zeros: dict[int, list[Point]] = {}
-        most = []
-        for kernel, vectors in zip(kernels, known):
-            owner = kernel.rows.block.owner
-            if len(vectors) < len(kernel.basis):
-                vectors = kernel.in_simple_fractions() or vectors
-            if len(vectors) < len(kernel.basis) and owner != CONSTANT:
-                if owner not in zeros:
-                    zeros[owner] = [_origin(self.frames[owner]), *self._zeros(owner, kernels, rng)]
-                vectors = kernel.at_points(zeros[owner])
-            most.append(vectors)
-        yield most
-        yield known
+    ) -> Iterator[Face]:
+        """Yield the face of as much of some kernels as can be recognised, then of the surest."""
+        surest = [kernel.at_points(self.points) for kernel in kernels]
+        found = _completed(kernels, surest, RoughKernel.in_simple_fractions)
+        unexplained = [
+            kernel for kernel, own in zip(kernels, found) if len(own) < len(kernel.basis)
+        ]
+        points = self._with_zeros({kernel.rows.block.owner for kernel in unexplained}, kernels, rng)
+        if points != self.points:
+            found = _completed(kernels, found, partial(RoughKernel.at_points, points=points))
+        found = _completed(kernels, found, RoughKernel.by_lattice_reduction)
+        for vectors in (found, surest):
+            rows = list(self.rows)
+            for k, own in zip(self.blocks, vectors):
+                rows[k] = rows[k].orthogonal_to(own)
+            yield replace(self, rows=rows, points=points)
 
-    def _zeros(
-        self, owner: int, kernels: Sequence[RoughKernel], rng: np.random.Generator
-    ) -> list[Point]:
-        """Look for simple points at which all the squares of a measure's moment matrix vanish."""
-        from scipy.optimize import least_squares  # Most programs never get here.
+    def _with_zeros(
+        self, owners: Set[int], kernels: Sequence[RoughKernel], rng: np.random.Generator
+    ) -> tuple[Point, ...]:
+        """Add to the known points the zeros of some measures. They often serve the others too."""
+        points = list(self.points)
+        for owner in sorted(owners - {CONSTANT}):
+            own = [
+                kernel
+                for kernel in kernels
+                if kernel.rows.block.owner == owner and kernel.rows.block.source == MOMENT_MATRIX
+            ]
+            if own:
+                points += simple_zeros(own, self.built.program.regions[owner], rng)
+        return tuple(dict.fromkeys(points))
 
-        region = self.built.program.regions[owner]
-        equalities = PolynomialMap(region.equalities, region.n)
-        directions = list(region.directions)
-        squares = []
-        for kernel in kernels:
-            block = kernel.rows.block
-            if block.owner == owner and block.source == MOMENT_MATRIX:
-                words = [word for _, word in block.rows]
-                squares.append((kernel.complement @ kernel.rows.in_floats, words))
 
-        def errors(u: Floats) -> Floats:
-            check_time()
-            basis = self.built.bases[owner]
-            values = [(C @ basis.values(words, u[None])).ravel() for C, words in squares]
-            unit_length = np.linalg.norm(u[directions]) - 1 if directions else 0.0
-            return np.concatenate([*values, equalities(u), [unit_length]])
-
-        found = []
-        for start in rng.uniform(-1, 1, (STARTS, region.n)):
-            fit = least_squares(errors, start, gtol=None, xtol=ACCURACY, max_nfev=STEPS)
-            if np.linalg.norm(fit.fun) <= LARGEST_NULL:
-                fit.x[directions] = 0.0  # The Taylor vectors there have one for each direction.
-                found.append(fit.x)
-        points = simple_points(self.frames[owner], np.reshape(found, (len(found), region.n)))
-        return list(dict.fromkeys(map(tuple, points)))
+def _completed(
+    kernels: Sequence[RoughKernel],
+    found: Sequence[st.Table],
+    recognise: Callable[[RoughKernel], st.Table],
+) -> list[st.Table]:
+    """Try one more way on each kernel whose vectors are not all found, and keep the longer list."""
+    completed = []
+    for kernel, vectors in zip(kernels, found):
+        if len(vectors) < len(kernel.basis):
+            vectors = max(vectors, recognise(kernel), key=len)
+        completed.append(vectors)
+    return completed
 
 
 def thresholds(grams: Sequence[Floats], size: float) -> list[float]:
@@ -200,11 +192,6 @@ def thresholds(grams: Sequence[Floats], size: float) -> list[float]:
     places = np.flatnonzero((gaps >= LEAST_GAP) & (values[:-1] < LARGEST_NULL))
     widest = sorted(places, key=lambda k: -gaps[k])[:GAPS]
     return [largest * min(np.sqrt(values[k] * values[k + 1]), LARGEST_NULL) for k in widest]
-
-
-def _origin(frame: Frame) -> Point:
-    """Return the origin of the user's variables, in a frame."""
-    return [-frame.centre[i] / frame.scale[i] for i in frame.free]
 
 
 def _restricted_block(sdp: SDP, k: int, rows: Rows) -> tuple[sparse.csr_array, Ints]:

@@ -3,13 +3,15 @@
 If every solution of a program makes a sum of squares b(x)' Z b(x) vanish at a point, then every Z
 has the vector b(x) there in its kernel. A zero of a higher order adds derivatives of b, and a zero
 at infinity adds a vector on the rows of the top degree. No rounding of Z would keep such a kernel
-by chance, so it has to be found exactly. There are three ways, from the surest to the boldest.
+by chance, so it has to be found exactly. There are three ways.
 
-1. *Known vectors.* The unit vectors, and the Taylor coefficients of b at the origin, are tested.
+1. *Points.* The unit vectors, and the Taylor coefficients of b at some points, are tested. Those
+   are the origin, and the zeros that ``zeros`` has recognised.
 2. *Simple fractions.* The echelon form of a rational subspace is rational, and so its entries may
-   be recognised.
-3. *Zeros.* At the point 3/10, that form holds 81/10000, which is too long to recognise. So a zero
-   is located, its coordinates are recognised, and the Taylor coefficients there are tested.
+   be recognised one by one.
+3. *Lattice reduction.* At a zero of a high order, the kernel is too inaccurate for that. But its
+   errors lie where Z is small too, so its whole vectors k still have a far smaller k' Z k than any
+   others. The algorithm of Lenstra, Lenstra and Lovasz finds them.
 
 A wrong guess costs only time, since the judge sees nothing but the finished identity.
 """
@@ -17,15 +19,15 @@ A wrong guess costs only time, since the judge sees nothing but the finished ide
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq_mat, fmpz_mat
 from scipy import linalg
 
-from polymoment.algebra.arrays import Floats
+from polymoment.algebra.arrays import EPSILON, Floats
 from polymoment.algebra.bases import Basis, Line, stretched
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.maps import Block, BlockRow
@@ -38,9 +40,17 @@ ERRORS = (1e-9, 1e-7, 1e-5, 1e-3)
 #: Any number is within e of a fraction whose denominator is about e^(-1/2). A fraction is believed
 #: only if its denominator is smaller than that by this factor.
 SURPRISE = 6
+#: A row on which a kernel has less than this length is taken to be outside of its support.
+OUTSIDE_SUPPORT = 1e-5
+#: Lattice reduction, which cannot be interrupted, is left out for a larger support,
+MAX_LATTICE = 100
+#: and takes about these seconds times its cube.
+LATTICE_SECONDS = 1e-6
+#: The lattice is rounded to whole numbers, at which its shortest possible vector has this length.
+LATTICE_PRECISION = 1e3
 
-#: A point of a measure, in its frame.
-Point = Sequence[Rational]
+#: A point in the user's variables. Those that it has no coordinate for are zero.
+Point = tuple[Rational, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +107,10 @@ class Rows:
 
     def taylor_vectors(self, point: Point) -> st.Table:
         """Return for each monomial in x - point its coefficient in each of the polynomials."""
-        shifts = {i: Line(centre, ONE) for i, centre in enumerate(point) if centre}
+        x = dict(enumerate(point))
+        frame = self.frame
+        local = [(x.get(i, ZERO) - frame.centre[i]) / frame.scale[i] for i in frame.free]
+        shifts = {j: Line(u, ONE) for j, u in enumerate(local) if u}
         if not shifts and not self.basis:
             return self.unit_vectors()
         vectors: dict[BlockRow, list[Rational]] = {}
@@ -169,6 +182,29 @@ class RoughKernel:
                     return members
         return []
 
+    def by_lattice_reduction(self) -> st.Table:
+        """Return those of its vectors that are short and whole, in the user's units."""
+        support = np.flatnonzero(np.linalg.norm(self.basis, axis=0) > OUTSIDE_SUPPORT)
+        if not 0 < len(support) <= MAX_LATTICE:
+            return []
+        units = [self.rows.units[j] for j in support]
+        values, vectors = np.linalg.eigh(self.gram[np.ix_(support, support)])
+        noise = EPSILON * np.abs(self.gram).max()
+        roots = np.sqrt(np.maximum(np.abs(values), noise))
+        factor = vectors * roots / floats(units)[:, None]  # Then k' Z k is |k' factor|^2.
+        # By Minkowski's theorem, every lattice has a vector about as short as this.
+        typical = np.exp(np.log(roots).mean() - np.log(floats(units)).mean())
+        check_time(LATTICE_SECONDS * len(support) ** 3)
+        whole = np.rint(factor / (roots.min() / floats(units).max()) * LATTICE_PRECISION)
+        lattice = fmpz_mat([list(map(int, row)) for row in whole.tolist()])
+        _, combinations = lattice.lll(transform=True)
+        candidates = []
+        for k in combinations.tolist():
+            if np.linalg.norm(floats(k) @ factor) <= typical / SURPRISE:
+                entries = {j: c / unit for j, c, unit in zip(support.tolist(), k, units)}
+                candidates.append([entries.get(j, ZERO) for j in range(len(self.rows))])
+        return self._independent_members(candidates)
+
     def _independent_members(self, candidates: st.Table) -> st.Table:
         """Choose greedily as many independent vectors in the kernel as its dimension allows."""
         chosen: st.Table = []
@@ -214,15 +250,3 @@ def simple_fraction(value: float, error: float) -> Rational | None:
     if fraction == 0 or int(fraction.q) <= error**-0.5 / SURPRISE:
         return fraction
     return None
-
-
-def simple_points(frame: Frame, points: Floats) -> Iterator[Point]:
-    """Yield the points of a frame that are near simple fractions in the user's variables."""
-    scales = frame.floats.scale
-    for x in frame.user_points(points):
-        for error in ERRORS:
-            fractions = [simple_fraction(x[i], error * scales[i]) for i in frame.free]
-            exact = [fraction for fraction in fractions if fraction is not None]
-            if len(exact) == len(fractions):
-                yield [(c - frame.centre[i]) / frame.scale[i] for i, c in zip(frame.free, exact)]
-                break

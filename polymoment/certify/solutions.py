@@ -13,7 +13,9 @@ sum-of-squares program, those multipliers are the values of its unknowns.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,7 @@ from polymoment.algebra.arrays import Floats
 from polymoment.certify.duals import Dual
 from polymoment.certify.facial_reduction import Face
 from polymoment.certify.rounding import rounded_duals
+from polymoment.solvers.outcome import Outcome
 from polymoment.solvers.registry import Solver
 
 #: The search for a face gives up after so many solves.
@@ -41,31 +44,60 @@ class Middle(NamedTuple):
     dual: Dual
 
 
-def exact_solutions(
-    whole: Face, optimum: list[Floats] | None, solver: Solver | None, rng: np.random.Generator
-) -> Iterator[Dual]:
-    """Yield solutions, given the solver's optimal matrices if it has found some.
+class Proposal(NamedTuple):
+    """An exact solution, and the best value that the solver sees; NaN if it has none."""
 
-    The caller stops as soon as one is good enough.
+    dual: Dual
+    aim: float
+
+
+def exact_solutions(
+    whole: Face, outcome: Outcome, solver: Solver | None, rng: np.random.Generator
+) -> Iterator[Proposal]:
+    """Yield solutions, given the solver's outcome on the whole relaxation.
+
+    The caller stops as soon as one is near enough to its aim.
     """
     has_objective = whole.sdp.rows[:, [0]].count_nonzero() > 0
+    optimum = _Optimum.of(whole, outcome)
+    faces: Iterator[Face] = iter([whole])
     if optimum is not None:
         if has_objective:
-            yield from _on_the_optimal_face(whole, optimum, rng)
-        yield from rounded_duals(whole, optimum)
-    middle = find_middle(whole, solver, rng)
+            yield from optimum.aimed(_on_the_optimal_face(whole, optimum.grams, rng))
+        yield from optimum.aimed(rounded_duals(whole, optimum.grams))
+        if not has_objective:  # The solver has found the middle already.
+            faces = chain(islice(whole.smaller(optimum.grams, rng), 1), faces)
+
+    middle = find_middle(faces, solver, rng)
     if middle is None:
         return
+    yield Proposal(middle.dual, math.nan)
     face = middle.face
-    yield middle.dual
-    if not has_objective:
-        return
-    if face is not whole:
-        outcome = face.optimum(solver)
-        optimum = None if outcome.point is None else outcome.duals
-    if optimum is not None:
-        for mixture in _mixtures(face, optimum, middle.grams):
-            yield from rounded_duals(face, mixture)
+    if has_objective and face is not whole:
+        optimum = _Optimum.of(face, face.optimum(solver))
+        if optimum is not None:
+            yield from optimum.aimed(_on_the_optimal_face(face, optimum.grams, rng))
+    if has_objective and optimum is not None:
+        for mixture in _mixtures(face, optimum.grams, middle.grams):
+            yield from optimum.aimed(rounded_duals(face, mixture))
+
+
+class _Optimum(NamedTuple):
+    """The solver's optimal Gram matrices on a face, and its optimal value."""
+
+    grams: list[Floats]
+    value: float
+
+    @staticmethod
+    def of(face: Face, outcome: Outcome) -> _Optimum | None:
+        """Read a solver's outcome, which may hold no optimum."""
+        if outcome.point is None or outcome.duals is None:
+            return None
+        return _Optimum(outcome.duals, float(face.sdp.cost @ outcome.point))
+
+    def aimed(self, duals: Iterable[Dual]) -> Iterator[Proposal]:
+        """Propose some solutions, with this value as their aim."""
+        return (Proposal(dual, self.value) for dual in duals)
 
 
 def _on_the_optimal_face(
@@ -79,12 +111,14 @@ def _on_the_optimal_face(
         yield from rounded_duals(smaller, smaller.nearest(face.on_all_rows(optimum)))
 
 
-def find_middle(whole: Face, solver: Solver | None, rng: np.random.Generator) -> Middle | None:
-    """Go down to ever smaller faces, until the middle of one can be rounded.
+def find_middle(
+    faces: Iterator[Face], solver: Solver | None, rng: np.random.Generator
+) -> Middle | None:
+    """Go down from some faces to smaller ones, until the middle of one can be rounded.
 
     The search is depth first, so a guess on which nothing lies gives way to the next.
     """
-    guesses = [iter([whole])]
+    guesses = [faces]
     solves = 0
     while guesses and solves < MAX_SOLVES:
         face = next(guesses[-1], None)

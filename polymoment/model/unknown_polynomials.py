@@ -80,7 +80,7 @@ def unknown_polynomial(
 def _checked_degrees(degree: object) -> list[int]:
     """List the degrees that an argument names, in increasing order."""
     is_list = isinstance(degree, Iterable)
-    given = list(degree) if isinstance(degree, Iterable) else [degree]
+    given: list[Any] = list(degree) if isinstance(degree, Iterable) else [degree]
     if not given or not all(map(_is_degree, given)):
         raise InputError(
             f"the degree must be a whole number from 0 to {MAX_DEGREE}, or a list of such, not "

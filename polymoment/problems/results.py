@@ -35,6 +35,7 @@ class Status(StrEnum):
     """The outcome of an optimisation. All but "undecided" come with checked evidence.
 
     "bound" is the answer where only a bound is sought, as with equations between measures.
+    "feasible" is that of a sum-of-squares program with a solution that is not proved optimal.
     """
 
     OPTIMAL = "optimal"
@@ -42,6 +43,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     BOUND = "bound"
     UNDECIDED = "undecided"
+    FEASIBLE = "feasible"
 
 
 class MeasureStatus(StrEnum):

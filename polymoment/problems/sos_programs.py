@@ -1,54 +1,132 @@
-"""Sum-of-squares programs."""
+"""Sum-of-squares programs: find numbers that make some polynomials nonnegative on their sets.
+
+A program is solved as the dual of a moment problem, with one measure for each inequality and one
+equation for each unknown. So it shares that problem's relaxations, its solvers and its judge.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
 from typing import Any
 
 import sympy
 
+from polymoment import clock
+from polymoment.algebra.symbolic import brief
 from polymoment.assembly.memory import MEMORY_LIMIT
+from polymoment.errors import InputError, TooLargeError
+from polymoment.judge.derivation.pieces import kinks
 from polymoment.model.expressions import as_expression
 from polymoment.model.relations import listed
-from polymoment.problems.results import SHOWN, Result, Status, user_bounds
-from polymoment.relaxations.certificate import certificate_of, Certificate
+from polymoment.problems.results import Status
+from polymoment.problems.sos_result import SOSResult, sos_result
 from polymoment.relaxations.relaxation import checked_options
+from polymoment.reporting import sense_of
+from polymoment.rewriting.modelling import Model, Posed
 from polymoment.rewriting.sos_programs import read_program
-from polymoment.search.ledger import GAP
-from polymoment.search.moments import programs
+from polymoment.search.ledger import GAP, out_of_time
+from polymoment.search.moments.programs import STRATEGIES, Solutions
 from polymoment.search.strategy import pursue
-from polymoment.settings import TIME_LIMIT, Settings, limited
-from polymoment.algebra.rationals import above
+from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
+from polymoment.solvers.registry import Solver
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SOSResult(Result):
-    lower_bound: float = field(metadata=SHOWN)
-    upper_bound: float = field(metadata=SHOWN)
-    solution: dict
 
 class SOSProgram:
-    def __init__(self, *, minimize=None, maximize=None, subject_to=()):
+    """Find unknown numbers that make polynomials nonnegative, with a proof by sums of squares.
+
+    Every symbol that is a variable of no set is an unknown, and all is linear in the unknowns.
+
+    Parameters
+    ----------
+    minimize, maximize
+        The objective, affine in the unknowns. With neither, any solution will do.
+    subject_to
+        Constraints from :func:`nonnegative`; ``>=``, ``<=`` or :class:`PSD` among the unknowns;
+        and ``sympy.Eq``, which between polynomials holds coefficient by coefficient.
+
+    Examples
+    --------
+    The line that is nearest to x^2 on [0, 1]:
+
+    >>> import sympy, polymoment as pm
+    >>> x, t = sympy.symbols("x t")
+    >>> line = pm.unknown_polynomial([x], 1)
+    >>> K = pm.SemialgebraicSet([x], [x * (1 - x) >= 0])
+    >>> near = [pm.nonnegative(t - (x**2 - line), K), pm.nonnegative(t + (x**2 - line), K)]
+    >>> result = pm.SOSProgram(minimize=t, subject_to=near).solve()
+    >>> str(result.status), line.subs(result.solution), result.solution[t]
+    ('optimal', x - 1/8, 1/8)
+    """
+
+    def __init__(self, *, minimize: Any = None, maximize: Any = None, subject_to: Any = ()) -> None:
+        if minimize is not None and maximize is not None:
+            raise InputError("give minimize or maximize, not both")
         sign = 1 if maximize is None else -1
         objective = minimize if maximize is None else maximize
-        self.has = objective is not None
-        self.posed = read_program(as_expression(0 if objective is None else objective), listed(subject_to), sign)
+        self._objective = None if objective is None else as_expression(objective)
+        self._constraints = listed(subject_to)
+        stated_objective = sympy.S.Zero if self._objective is None else self._objective
+        self.posed = read_program(stated_objective, self._constraints, sign)
 
-    def solve(self, order=None, solver=None, time_limit=60, sparsity="dense"):
-        settings = Settings(solver, order, time_limit)
-        model = self.posed.dual.model_by_pieces
-        options = checked_options(model, order, sparsity, False, True, MEMORY_LIMIT)
-        ledger = programs.Program(model, self.posed.alternative.model_by_pieces, settings, options, GAP, self.has)
-        pursue(ledger, ledger, programs.STRATEGIES)
-        found = ledger.proved()
-        lo, up = user_bounds(model.sign, ledger.lower, math.inf if found is None else above(found.value))
-        status = "undecided"; cert=None; sol={}
-        if ledger.has_solution:
-            status = "optimal" if ledger.closing() else "feasible"
-            cert = Certificate(ledger.whole_proof, model.measures, ledger.source, None, replace(model.derivation, statement=self.posed.statement))
-            sol = dict(zip(self.posed.unknowns, map(sympy.Rational, ledger.proof.multipliers.equalities)))
-        elif ledger.alternative.is_settled:
-            status = "infeasible"
-            m = ledger.alternative.model
-            cert = Certificate(ledger.alternative.whole_proof, m.measures, None, None, replace(m.derivation, statement=self.posed.statement, by_alternative=True))
-        return SOSResult(status=status, reason=ledger.reason(), lower_bound=lo, upper_bound=up, solution=sol, certificate=cert, steps=tuple(ledger.steps))
+    @property
+    def unknowns(self) -> tuple[sympy.Symbol, ...]:
+        """The unknowns, by name."""
+        return tuple(self.posed.unknowns)
+
+    @property
+    def min_order(self) -> int:
+        """The lowest order that holds every polynomial: half of the highest degree."""
+        return _model_of(self.posed.dual).symbolic.min_order
+
+    def solve(
+        self,
+        order: int | None = None,
+        *,
+        tol: float = GAP,
+        sparsity: str = "dense",
+        products: int = False,
+        solver: Solver | None = None,
+        max_order: int | None = None,
+        time_limit: float | None = TIME_LIMIT,
+        seed: int = 0,
+        memory_limit: float = MEMORY_LIMIT,
+    ) -> SOSResult:
+        """Find a solution in rationals, and raise the order until it is optimal to within ``tol``.
+
+        At the order k, each term of a proof has at most the degree 2k. ``order`` is where to start,
+        and without ``max_order`` also to end. With neither, the search also ends once a higher
+        order brings no better solution. :func:`relaxation` explains ``sparsity`` and ``products``.
+        """
+        last_order = order if max_order is None else max_order
+        settings = Settings(solver, last_order, time_limit, seed, memory_limit)
+        tolerance = require_tolerance(tol)
+        try:
+            with limited(settings), clock.interruptible():
+                dual = _model_of(self.posed.dual)
+                alternative = _model_of(self.posed.alternative)
+                options = checked_options(dual, order, sparsity, products, True, memory_limit)
+                ledger = Solutions(dual, alternative, settings, options, tolerance)
+        except TimeoutError:
+            reason = out_of_time(settings)
+            return SOSResult(
+                status=Status.UNDECIDED, reason=reason, lower_bound=-math.inf, upper_bound=math.inf
+            )
+        pursue(ledger, ledger, STRATEGIES)
+        return sos_result(ledger, self.posed, is_optimization=self._objective is not None)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.unknowns)} unknowns, {len(self._constraints)} constraints"
+        if self._objective is None:
+            return f"SOSProgram({sizes})"
+        return (
+            f"SOSProgram({sense_of(self.posed.statement.sign)}={brief(self._objective)}, {sizes})"
+        )
+
+
+def _model_of(posed: Posed) -> Model:
+    """Split the measures at the kinks of their integrands, unless that gives too many pieces."""
+    if any(map(kinks, posed.statement.domains)):
+        with suppress(TooLargeError):
+            return posed.model_by_pieces
+    return posed.model

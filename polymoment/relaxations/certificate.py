@@ -18,7 +18,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 import sympy
@@ -33,6 +33,7 @@ from polymoment.judge.derivation.derivation import Derivation
 from polymoment.judge.formats import polynomials as saved_format
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials import verify
+from polymoment.judge.statement.problems import OverUnknowns
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
 from polymoment.outward import bound_text
@@ -194,6 +195,12 @@ class Certificate(BaseCertificate):
                 f"the certificate was not read within the limit of {seconds:.3g} s"
             ) from None
         certificate = cls(saved.proof, _derivation=saved.derivation, _check_seconds=seconds)
+        if saved.derivation is not None and isinstance(saved.derivation.statement, OverUnknowns):
+            from polymoment.relaxations.program_certificate import ProgramCertificate
+
+            # It is a subclass, so it cannot be imported before this class is defined.
+            about_program = ProgramCertificate(**{**vars(certificate), "_is_exact": True})
+            return cast(Self, about_program), saved.is_intact
         return certificate, saved.is_intact
 
     # The relaxation behind the bound.

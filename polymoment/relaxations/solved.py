@@ -168,8 +168,10 @@ class Solved:
 def fitted_frame(table: MomentTable, frame: Frame) -> Frame:
     """Return the frame that reaches two standard deviations from a measure's mean.
 
-    The table holds the measure's moments in another ``frame``.
+    The table holds the measure's moments in another ``frame``, which stays if it has no mass.
     """
+    if math.isnan(table[()]):
+        return frame
     mean = np.zeros(table.n)
     deviation = np.zeros(table.n)
     for i in range(table.n):

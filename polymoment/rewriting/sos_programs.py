@@ -151,7 +151,9 @@ class _ProgramReader:
 
     def __init__(self, expressions: Sequence[sympy.Expr], sets: Sequence[SemialgebraicSet]) -> None:
         symbols = _symbols(expressions)
-        polynomials = {c.siblings[0]: c for c in symbols if isinstance(c, Coefficient) and c.siblings}
+        polynomials = {
+            c.siblings[0]: c for c in symbols if isinstance(c, Coefficient) and c.siblings
+        }
         self._variables = {v for K in sets for v in K.variables}
         for coefficient in polynomials.values():
             self._variables.update(coefficient.variables)

@@ -183,8 +183,11 @@ def _resemble(frames: Frames, others: Frames) -> bool:
 def _bases(program: Program, options: Options) -> tuple[Basis, ...]:
     """Give Chebyshev's polynomials of its frame to each variable that assembly has none for."""
     bases = []
-    for basis in chosen_bases(program, options):
-        families = [chebyshev(-1, 1) if own is POWERS else own for own in basis.families]
+    for basis, region in zip(chosen_bases(program, options), program.regions):
+        families = list(basis.families)
+        for i, own in enumerate(families):
+            if own is POWERS and i not in region.directions:
+                families[i] = chebyshev(-1, 1)
         bases.append(Basis(tuple(families)))
     return tuple(bases)
 
@@ -204,6 +207,8 @@ def _farthest_from(centres: Sequence[Floats], program: Program) -> Program:
     """Make a program maximise the integral of each measure's squared distance from a centre."""
     objective = {}
     for owner, centre in enumerate(centres):
+        if program.regions[owner].directions:  # Such a measure has no moments of degree 2 in x.
+            continue
         coordinates = [Polynomial.monomial((i,)) for i in range(len(centre))]
         offsets = [u - Polynomial.constant(rational(c)) for u, c in zip(coordinates, centre)]
         objective[owner] = -Polynomial.sum(offset**2 for offset in offsets)

@@ -103,9 +103,9 @@ class Optimum(MomentLedger):
             order = sorting(frame.local_points(own.points))
             variables = measure.set.variables
             measures.append(AtomicMeasure(own.points[order], own.weights[order], variables))
-        self._keep(Accepted(measures, []))
+        self.offer_measures(Accepted(measures, []))
 
-    def _keep(self, candidate: Accepted) -> bool:
+    def offer_measures(self, candidate: Accepted) -> bool:
         """Keep measures that the judge accepts, and that pass as the user stated the problem."""
         point = checked_atoms(self.model.problem, candidate.measures, candidate.scalars)
         if point is None:
@@ -137,7 +137,7 @@ class Optimum(MomentLedger):
         for extension_order in (None, solution.built.options.order):
             for fit in recovery.fits(extension_order, self.settings.solver, self.rule):
                 candidate = accepted(self.model, solution.frames, fit)
-                if candidate is not None and self._keep(candidate):
+                if candidate is not None and self.offer_measures(candidate):
                     break
             attains_value = self.best - solution.value <= self.gap(solution.value) / 2
             if self.is_settled or attains_value:
@@ -179,7 +179,9 @@ class Optimum(MomentLedger):
         if best is not None and solved.outcome.point is not None:
             parts = zip(self.framing.frames, best.restored.lifted, self.model.program.regions)
             yield tuple(
-                frame.narrowed(measure.points).solving(region) if len(measure) else frame
+                frame.narrowed(measure.points).solving(region)
+                if len(measure) and not region.directions
+                else frame
                 for frame, measure, region in parts
             )
         yield from self.framing.fallbacks(solved)
