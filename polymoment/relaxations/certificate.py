@@ -38,7 +38,7 @@ from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
 from polymoment.outward import bound_text
 from polymoment.relaxations.claims import Claim
-from polymoment.relaxations.exact_bounds import exact_proof
+from polymoment.relaxations.exact_bounds import exact_proof, plain_proof
 from polymoment.relaxations.shown_identities import ShownIdentities
 from polymoment.relaxations.solved import Solved
 from polymoment.relaxations.terms import Display, EqualityTerm, SquaresTerm
@@ -259,11 +259,8 @@ class Certificate(BaseCertificate):
         return display.write(display.residual)
 
     def identity(self, measure: Measure | None = None) -> Any:
-        """Return the whole identity as an unevaluated sympy equation."""
-        squares = [term.expression for term in self.squares(measure)]
-        multiples = [term.expression for term in self.equalities(measure)]
-        right = sympy.Add(*squares, *multiples, self.residual(measure), evaluate=False)
-        return sympy.Eq(self.polynomial(measure), right, evaluate=False)
+        """Return the whole identity as a sympy equation, whose squares are not multiplied out."""
+        return self._display(measure).equation
 
     def exact(
         self,
@@ -272,8 +269,9 @@ class Certificate(BaseCertificate):
         solver: Solver | None = None,
         time_limit: float | None = TIME_LIMIT,
     ) -> Certificate:
-        """Round to an identity without a residual, for ``bound`` or for a slightly weaker bound.
+        """Round to an identity without a residual, for ``bound`` or for a short one next to ours.
 
+        Its fractions are as short as rounding can make them, so a weaker bound gets shorter ones.
         Floats in the problem count as the decimals they print as. Raises
         :class:`CertificateError` if no such identity is found.
         """
@@ -284,10 +282,13 @@ class Certificate(BaseCertificate):
         if self._is_exact and wanted in (None, self._proof.lower):
             return self
         with suppress(TimeoutError), limited(settings):
-            if self._source is None:
-                return self._solved_again.exact(bound, solver=solver, time_limit=clock.remaining())
-            solved, claim = self._source
-            proof = exact_proof(self._proof, solved, claim, wanted, settings)
+            if self._source is not None:
+                solved, claim = self._source
+                proof = exact_proof(self._proof, solved, claim, wanted, settings)
+            elif self._as_identity is not None:
+                return self._as_identity.exact(bound, solver=solver, time_limit=clock.remaining())
+            else:
+                proof = plain_proof(self._proof, wanted, settings)
             if proof is not None:
                 return replace(self, _proof=proof, _is_exact=True)
         raise CertificateError(
@@ -300,12 +301,23 @@ class Certificate(BaseCertificate):
         return ShownIdentities(self._proof, self._measures, self._is_exact, is_by_pieces)
 
     @cached_property
+    def _as_identity(self) -> Certificate | None:
+        """What the hierarchy alone makes of the same problem, if that is the same kind of claim."""
+        found = None if self._solve_for_identity is None else self._solve_for_identity()
+        if found is None or (self.claim == "infeasible" and found.claim != "infeasible"):
+            return None
+        return found
+
+    @cached_property
     def _solved_again(self) -> Certificate:
         """A certificate for the same problem that is one identity for each measure."""
-        found = None if self._solve_for_identity is None else self._solve_for_identity()
-        if found is None:
-            raise CertificateError("the proof is not a single identity, and none was found")
-        return found
+        if self._as_identity is not None:
+            return self._as_identity
+        was_solved_here = self._solve_for_identity is not None
+        if was_solved_here and self._source is None:
+            with suppress(CertificateError):
+                return self.exact()
+        raise CertificateError("the proof is not a single identity, and none was found")
 
     def _display(self, measure: Measure | None) -> Display:
         """Return a measure's identity: the proof's own, or else one that is solved for now."""

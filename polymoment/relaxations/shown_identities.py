@@ -70,7 +70,7 @@ class ShownIdentities:
 
     def display(self, measure: Measure | int | None) -> Display:
         """Return the identity of a measure, which may be given by its number."""
-        return self._displays[self._owner(measure)]
+        return self.displays[self._owner(measure)]
 
     def polynomial_without_identity(self, measure: Measure | None) -> sympy.Expr | None:
         """Return a measure's part of the Lagrangian, if the proof bounds that by other means.
@@ -88,7 +88,8 @@ class ShownIdentities:
         return self._readers[owner].write(from_judge(integrands.get(owner, {})))
 
     @cached_property
-    def _displays(self) -> list[Display]:
+    def displays(self) -> list[Display]:
+        """The identity of each set."""
         displays = []
         for (case, inferences), reader in zip(self._starts(), self._readers):
             last_case, identity = _replayed(case, inferences)

@@ -11,20 +11,24 @@ with sums of squares sigma_j. Nothing here is part of the proof; it only shows t
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 import sympy
 from flint import fmpq_mat
 
+from polymoment import layout, typeset
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import HIGH_DEGREE
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.monomials import to_exponents
 from polymoment.algebra.polynomial import Origin
-from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest, vector
+from polymoment.algebra.rationals import ONE, ZERO, Rational, floats, nearest, vector
 from polymoment.algebra.squares import Square, rational_squares
+from polymoment.certify.short_squares import short_squares
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import combine, linear, product, substitute, times
 from polymoment.judge.polynomials.cases import Case
@@ -74,6 +78,14 @@ class Display:
             return self.case.facts[facts[0]]
         return [[product(map(self.case.fact, facts))]]
 
+    def combination(self, squares: st.Squares, coefficients: Sequence[Rational]) -> list[Poly]:
+        """Combine a Gram matrix's rows to a polynomial for each row of its constraint."""
+        parts: list[Poly] = [{} for _ in self.generator(squares.facts)]
+        for (a, monomial), c in zip(squares.rows, coefficients):
+            if c:
+                parts[a][monomial] = c
+        return list(map(self.from_frame, parts))
+
     @cached_property
     def squares(self) -> list[SquaresTerm]:
         """The sums of squares. A multiple of a product of facts counts as one of a constant."""
@@ -89,12 +101,39 @@ class Display:
             terms.append(SquaresTerm(number, source, self))
         return terms
 
+    @cached_property
+    def multiples(self) -> dict[int, Poly]:
+        """The multiplier of each equality by its number, also of those that were solved away."""
+        listed = [(k, self.from_frame(q)) for k, q in self.identity.multiples]
+        solved = self._rest.quotients.items() if self.identity.solved else ()
+        multiples: dict[int, Poly] = {}
+        for k, q in [*listed, *solved]:
+            multiples[k] = combine([(ONE, multiples.get(k, {})), (ONE, q)])
+        return multiples
+
     @property
     def equalities(self) -> list[EqualityTerm]:
-        """The multiples of the equalities, also of those that were solved away."""
-        multiples = [(k, self.from_frame(q)) for k, q in self.identity.multiples]
-        multiples += self._rest.quotients.items()
-        return [EqualityTerm(self.case.equalities[k], q, self) for k, q in multiples]
+        """The multiples of the equalities."""
+        return [EqualityTerm(self.case.equalities[k], q, self) for k, q in self.multiples.items()]
+
+    def numbers(self) -> Iterator[Rational]:
+        """Yield the numbers of the exact identity, but for those of its constraints."""
+        polynomials = [self.polynomial, *self.multiples.values()]
+        for term in self.squares:
+            for weight, v in term.exact_squares:
+                yield weight
+                polynomials += self.combination(term.source, v)
+        for p in polynomials:
+            yield from p.values()
+
+    @property
+    def equation(self) -> ShownEquation:
+        """The whole identity, with every square by itself, and without a residual of zero."""
+        terms = [summand for term in self.squares for summand in term.summands()]
+        terms += [term.expression for term in self.equalities]
+        if self.residual:
+            terms.append(self.write(self.residual))
+        return ShownEquation(self.write(self.polynomial), _sum(terms), evaluate=False)
 
     @cached_property
     def polynomial(self) -> Poly:
@@ -145,15 +184,17 @@ class SquaresTerm:
     _display: Display
 
     @cached_property
-    def _squares(self) -> list[Square]:
-        """The Gram matrix as an exact sum of w v v', with one entry of v for each row."""
+    def exact_squares(self) -> list[Square]:
+        """The Gram matrix as an exact sum of w v v', with an entry of v a row; not for users."""
         gram = self.source.gram
+        squares = list(map(Square, gram.weights, gram.vectors))
         if gram.dominant:
-            return rational_squares(gram_matrix(gram, len(self.source.rows))) or []
-        vectors = gram.vectors
-        if gram.change and vectors:
-            vectors = (fmpq_mat(vectors) * fmpq_mat(gram.change)).tolist()
-        return list(map(Square, gram.weights, vectors))
+            inner = gram_matrix(replace(gram, change=[]), len(gram.dominant))
+            squares = short_squares(inner) or rational_squares(inner) or []
+        if not gram.change or not squares:
+            return squares
+        vectors = fmpq_mat([square.vector for square in squares]) * fmpq_mat(gram.change)
+        return [Square(square.weight, v) for square, v in zip(squares, vectors.tolist())]
 
     @cached_property
     def _generator(self) -> Matrix:
@@ -163,9 +204,12 @@ class SquaresTerm:
     @cached_property
     def factor(self) -> Floats:
         """A matrix L such that the sum of squares is |L' b|^2 for the vector b of ``basis``."""
-        L = np.zeros((len(self.source.rows), len(self._squares)))
-        for j, (weight, v) in enumerate(self._squares):
-            L[:, j] = math.sqrt(nearest(weight)) * np.array(list(map(nearest, v)))
+        squares = self.exact_squares
+        L = np.zeros((len(self.source.rows), len(squares)))
+        for j, (weight, v) in enumerate(squares):
+            L[:, j] = math.sqrt(nearest(weight)) * floats(v)
+        if len(squares) > len(L):  # With L' = Q R, the matrix R' is as good and has fewer columns.
+            return np.linalg.qr(L.T).R.T
         return L
 
     @property
@@ -194,26 +238,42 @@ class SquaresTerm:
     @property
     def squares(self) -> list[tuple[sympy.Rational, sympy.Expr | sympy.Matrix]]:
         """Pairs (w, q): the term is g times the sum of w q^2; for a matrix, the sum of w q' g q."""
-        highest = self.source.rows[-1].monomial
-        floats_would_cancel = 2 * len(highest) >= HIGH_DEGREE
-        if self._display.exact or floats_would_cancel:
-            squares = self._squares
-        else:
-            squares = [Square(ONE, vector(column)) for column in self.factor.T]
-        return [(sympy.Rational(weight), self._combination(v)) for weight, v in squares]
+        return list(self._weighted())
 
-    def _combination(self, coefficients: list[Rational]) -> sympy.Expr | sympy.Matrix:
-        """Write a combination of the rows: a polynomial, or one for each row of a matrix g."""
-        parts: list[Poly] = [{} for _ in self._generator]
-        for (a, monomial), c in zip(self.source.rows, coefficients):
-            if c:
-                parts[a][monomial] = c
-        q = [self._display.write(self._display.from_frame(part)) for part in parts]
-        return q[0] if is_scalar(self._generator) else sympy.Matrix(q)
+    def _weighted(self) -> Iterator[tuple[sympy.Rational, sympy.Expr | sympy.Matrix]]:
+        """Yield the pairs (w, q) one by one, since writing many takes long."""
+        for weight, v in self._shown_squares:
+            q = list(map(self._display.write, self._display.combination(self.source, v)))
+            yield sympy.Rational(weight), q[0] if is_scalar(self._generator) else sympy.Matrix(q)
+
+    @cached_property
+    def _shown_squares(self) -> list[Square]:
+        """The exact squares, or those of ``factor`` where floats will do."""
+        degree = max(len(row.monomial) for row in self.source.rows)
+        floats_would_cancel = 2 * degree >= HIGH_DEGREE
+        if self._display.exact or floats_would_cancel:
+            return self.exact_squares
+        return [Square(ONE, vector(column)) for column in self.factor.T]
+
+    def summands(self) -> Iterator[sympy.Expr]:
+        """Yield each w q^2 g, which sympy has not multiplied out; not for users."""
+        factors = self._factors()
+        for weight, q in self._weighted():
+            if is_scalar(self._generator):
+                yield _product(weight, q**2, *factors)
+            else:
+                yield _product(weight, _quadratic_form(factors[0], q))
+
+    def _factors(self) -> list[sympy.Expr | sympy.Matrix]:
+        """List the constraints whose product is g."""
+        if len(self.source.facts) <= 1:
+            return [self.multiplier]
+        display = self._display
+        return [display.write(display.case.fact(fact), given=True) for fact in self.source.facts]
 
     @property
     def expression(self) -> sympy.Expr:
-        """The whole term."""
+        """The whole term, with its sum of squares multiplied out."""
         display = self._display
         terms = []
         for (a, b), sigma in sums_of_squares(self.source.rows, self.source.gram).items():
@@ -247,7 +307,37 @@ class EqualityTerm:
     @property
     def expression(self) -> sympy.Expr:
         """The whole term."""
-        return self.multiplier * self._display.write(self._q)
+        return _product(self._display.write(self._q), self.multiplier)
 
     def __repr__(self) -> str:
         return f"EqualityTerm(multiplier={self.multiplier})"
+
+
+class ShownEquation(sympy.Eq):
+    """A sympy equation that a notebook shows in several lines, and abridged if it is long."""
+
+    def _repr_latex_(self) -> str:
+        return layout.displayed(layout.wrapped(typeset.short(self)))
+
+
+def _sum(terms: Sequence[sympy.Expr]) -> sympy.Expr:
+    """Add terms in their order, and keep sympy from collecting them."""
+    return sympy.Add(*terms, evaluate=False)
+
+
+def _product(*factors: sympy.Expr) -> sympy.Expr:
+    """Multiply, and keep sympy from distributing a number over a sum."""
+    sums = [factor for factor in factors if factor.is_Add]
+    rest = sympy.Mul(*(factor for factor in factors if not factor.is_Add))
+    leading = () if rest is sympy.S.One else sympy.Mul.make_args(rest)
+    return sympy.Mul(*leading, *sums, evaluate=False)
+
+
+def _quadratic_form(g: sympy.Matrix, q: sympy.Matrix) -> sympy.Expr:
+    """Write q' g q entry by entry, with the entries of the symmetric g not multiplied out."""
+    terms = []
+    for a, b in combinations_with_replacement(range(len(q)), 2):
+        factors = [q[a] ** 2] if a == b else [sympy.Integer(2), q[a], q[b]]
+        if 0 not in (*factors, g[a, b]):
+            terms.append(_product(*factors, g[a, b]))
+    return _sum(terms)
