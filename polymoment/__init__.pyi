@@ -46,6 +46,7 @@ from .problems.sos_programs import SOSProgram
 from .problems.sos_result import SOSResult
 from .problems.volumes import VolumeResult, volume
 from .relaxations.certificate import Certificate, load_certificate
+from .relaxations.dual import Dual
 from .relaxations.labelled import LabelledMatrix
 from .relaxations.relaxation import Relaxation, Size
 from .relaxations.solution import FeasiblePoint, Solution
@@ -61,6 +62,7 @@ __all__ = [
     "BatchItem",
     "Certificate",
     "CertificateError",
+    "Dual",
     "EqualityTerm",
     "FeasiblePoint",
     "Flatness",

@@ -14,6 +14,7 @@ Module               What it does                                        The bou
 ``symmetry``         splits each matrix by the flips x_i -> -x_i         stays
 ``newton_polytope``  drops the rows that no sum of squares can use       stays
 ``conditioning``     takes orthogonal polynomials for monomials          stays
+``own_rows``         takes the user's polynomials for the rows           may be weaker
 ``parts``            one moment matrix for each clique of variables      may be weaker
 ``sparsity``         finds the cliques; splits matrices by their terms   may be weaker
 ===================  ==================================================  ===============

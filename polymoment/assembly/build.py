@@ -7,7 +7,7 @@
    which holds the constant 1 and then all moments.
 3. Solve the equations, as y = lift @ (1, z), and substitute that (``quotient``).
 4. Drop the rows that no sum of squares can use (``newton_polytope``).
-5. Drop the unknowns that no longer occur anywhere.
+5. Drop the unknowns that no longer occur anywhere, or only in fixed combinations with others.
 
 The result keeps each stage, since a solution has to travel back: the point z to moments, and the
 dual to an identity between the problem's own polynomials.
@@ -36,7 +36,7 @@ from polymoment.assembly.memory import estimate
 from polymoment.assembly.newton_polytope import usable_rows
 from polymoment.assembly.options import Options
 from polymoment.assembly.plan import Plan, plan
-from polymoment.assembly.quotient import lift_matrix, solve_equations
+from polymoment.assembly.quotient import lift_matrix, solve_equations, without_dependent_unknowns
 from polymoment.assembly.sdp import SDP
 
 #: A sum that is this small against its terms is only their rounding.
@@ -57,8 +57,8 @@ class Assembled:
         The plan's blocks, without the rows that the Newton polytope drops.
     columns
         What the entries of the vector y are: the constant 1, then moments and scalars.
-    full
-        The objective and the blocks in terms of y.
+    planned, full
+        The objective in terms of y, with the plan's blocks and with ``blocks``.
     equations
         The rows E of E y = 0: the program's equalities, then the plan's multiples.
     observed
@@ -69,8 +69,11 @@ class Assembled:
         The solutions of the equations are y = lift @ (1, z).
     sdp
         The objective and the blocks in terms of (1, z). This is what a solver receives.
-    known
-        Which entries of y are determined by z. The others depend on an unknown that was dropped.
+    idle
+        As columns, the directions of the unknowns that were dropped. Moving y along them changes
+        neither ``full`` nor the equations.
+    unknowns
+        The way back from y, as (1, z) = unknowns @ y.
     bases
         For each measure, the polynomials that the words of its moments, rows and multiples name.
     recombination
@@ -82,13 +85,15 @@ class Assembled:
     plan: Plan
     blocks: list[Block]
     columns: list[Column]
+    planned: SDP
     full: SDP
     equations: sparse.csr_array
     observed: sparse.csr_array
     echelon: Echelon
     lift: sparse.csr_array
     sdp: SDP
-    known: Bools
+    idle: sparse.csr_array
+    unknowns: sparse.csr_array
     bases: tuple[Basis, ...]
     recombination: list[Combination]
 
@@ -103,6 +108,11 @@ class Assembled:
         return {column: j for j, column in enumerate(self.columns)}
 
     @cached_property
+    def known(self) -> Bools:
+        """Which entries of y are determined by z."""
+        return abs(self.idle).sum(axis=1) == 0
+
+    @cached_property
     def fixed(self) -> Floats:
         """The entries of y that the equations alone determine, with NaN elsewhere."""
         is_constant = abs(self.lift[:, 1:]).sum(axis=1) == 0
@@ -112,6 +122,11 @@ class Assembled:
     def memory(self) -> int:
         """The estimated bytes that an interior-point method takes."""
         return estimate(min(self.sdp.schur_entries, self.sdp.variables**2), self.sdp.sizes)
+
+    @property
+    def standalone(self) -> SDP:
+        """The program for another solver, in which contradictory equations become -1 >= 0."""
+        return self.sdp if self.echelon.conflict is None else self.sdp.with_constant(-1.0)
 
     @property
     def solver_needed(self) -> str | None:
@@ -124,19 +139,25 @@ def assemble(program: Program, options: Options) -> Assembled:
     layout = plan(program, options)
     bases = chosen_bases(program, options)
     program, recombination = recombined(program, bases)
-    columns, full, equations, observed = _in_moments(program, layout, bases)
+    columns, planned, equations, observed = _in_moments(program, layout, bases)
 
     echelon = solve_equations(equations, _pivot_ranks(columns, bases, options), options.tol)
     lift = lift_matrix(echelon, len(columns))
-    sdp = _substituted(full, lift)
+    free = [j for j in range(len(columns)) if j not in echelon.solved]
+    unknowns = sparse.eye_array(len(columns), format="csr")[free]
+    sdp = _substituted(planned, lift)
 
-    is_read = (sdp.cost != 0) | _occurs(_product(observed, lift))
-    is_read[0] = True  # The constant.
     blocks = layout.blocks
+    full = planned
     if options.reduce:
-        blocks, full, sdp = _restricted(blocks, full, sdp, usable_rows(sdp, is_read))
+        kept = usable_rows(sdp, _is_read(sdp, observed, lift))
+        blocks, full, sdp = _restricted(blocks, full, sdp, kept)
+    if options.own_rows:
+        sdp, shear = without_dependent_unknowns(sdp, options.tol)
+        lift = _product(lift, sparse.eye_array(len(free), format="csr") + shear)
+        unknowns = sparse.csr_array(unknowns - shear @ unknowns)
 
-    is_used = is_read | _occurs(sdp.rows)
+    is_used = _is_read(sdp, observed, lift) | _occurs(sdp.rows)
     used = np.flatnonzero(is_used)
     assembled = Assembled(
         program=program,
@@ -144,13 +165,15 @@ def assemble(program: Program, options: Options) -> Assembled:
         plan=layout,
         blocks=blocks,
         columns=columns,
+        planned=planned,
         full=full,
         equations=equations,
         observed=observed,
         echelon=echelon,
         lift=lift[:, used],
         sdp=SDP(sdp.cost[used], sdp.rows[:, used], sdp.labels),
-        known=abs(lift) @ (~is_used).astype(float) == 0,
+        idle=lift[:, np.flatnonzero(~is_used)],
+        unknowns=unknowns[used],
         bases=bases,
         recombination=recombination,
     )
@@ -220,6 +243,13 @@ def _product(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_arra
     product = sparse.csr_array(product.multiply(abs(product) > noise))
     product.eliminate_zeros()
     return product
+
+
+def _is_read(sdp: SDP, observed: sparse.csr_array, lift: sparse.csr_array) -> Bools:
+    """Mark the constant of (1, z), and the unknowns of the objective and the observed forms."""
+    is_read = (sdp.cost != 0) | _occurs(_product(observed, lift))
+    is_read[0] = True
+    return is_read
 
 
 def _occurs(rows: sparse.csr_array) -> Bools:

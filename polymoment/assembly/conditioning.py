@@ -30,6 +30,7 @@ from polymoment.algebra.program import Program
 from polymoment.algebra.rationals import ONE, ZERO, Rational
 from polymoment.algebra.series_maps import SeriesBuilder
 from polymoment.assembly.options import BasisChoice, Options, Sparsity
+from polymoment.assembly.own_rows import sparsest_basis
 
 #: Equalities with a larger condition number are recombined; at this one, floats lose four digits.
 WELL_CONDITIONED = 1e4
@@ -46,10 +47,11 @@ def chosen_bases(program: Program, options: Options) -> tuple[Basis, ...]:
         return (MONOMIALS,) * len(program.regions)
     if options.bases:
         return options.bases
-    return tuple(
+    bases = tuple(
         Basis.fitting(region, partial(prescribed_marginal, program, owner))
         for owner, region in enumerate(program.regions)
     )
+    return tuple(map(sparsest_basis, options.own_rows, bases)) if options.own_rows else bases
 
 
 def _wants_orthogonal(program: Program, options: Options) -> bool:

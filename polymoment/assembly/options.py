@@ -8,6 +8,7 @@ from enum import StrEnum
 from polymoment.algebra.bases import Basis
 from polymoment.algebra.elimination import CANCELLATION
 from polymoment.assembly.memory import MEMORY_LIMIT
+from polymoment.assembly.own_rows import OwnRows
 
 
 class Sparsity(StrEnum):
@@ -68,6 +69,10 @@ class Options:
         Whether a Schur complement has to fit in the memory; a first-order solver forms none.
     offers_sparsity
         Whether the user's call takes ``sparsity=``, so that a refusal may advise it.
+    own_rows
+        For each measure, the rows of its moment matrix, if the user has chosen them.
+    quotient
+        Whether to drop the rows that the equalities make dependent.
     """
 
     order: int
@@ -80,3 +85,10 @@ class Options:
     bases: tuple[Basis, ...] = ()
     schur: bool = True
     offers_sparsity: bool = False
+    own_rows: tuple[OwnRows, ...] = ()
+    quotient: bool = True
+
+    @property
+    def most_factors(self) -> int:
+        """The most linear inequalities in a product that the order has room for."""
+        return min(self.products, 2 * self.order)

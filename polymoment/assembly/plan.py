@@ -23,6 +23,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations_with_replacement
 
+from polymoment.algebra.bases import Basis
 from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.maps import MOMENT_MATRIX, Block, inequality_block, localizing_block
 from polymoment.algebra.monomials import Monomial, monomials_up_to, times
@@ -30,7 +31,9 @@ from polymoment.algebra.polynomial import UNIT, Polynomial, PolynomialMatrix, en
 from polymoment.algebra.program import Program
 from polymoment.algebra.region import Region
 from polymoment.assembly import refusal
+from polymoment.assembly.conditioning import chosen_bases
 from polymoment.assembly.options import Options, Sparsity
+from polymoment.assembly.own_rows import multiples_up_to, own_blocks
 from polymoment.assembly.parts import Part, mixed_parts, uniform_parts
 from polymoment.assembly.quotient import standard_monomials
 from polymoment.assembly.sparsity import Clique, term_blocks, variable_cliques
@@ -82,6 +85,7 @@ class Plan:
 def plan(program: Program, options: Options) -> Plan:
     """Lay out the relaxation, or raise ``TooLargeError``."""
     layout = Plan()
+    bases = chosen_bases(program, options) if options.own_rows else ()
     for owner, region in enumerate(program.regions):
         measure = _Measure(owner, region, program.integrands(owner), options)
         widest = max(map(len, measure.cliques))
@@ -93,7 +97,10 @@ def plan(program: Program, options: Options) -> Plan:
         layout.factors.append(measure.factors)
         for part in measure.parts():
             check_time()
-            layout.blocks += measure.blocks(part)
+            if options.own_rows:
+                layout.blocks += measure.blocks_on_own_rows(part, bases[owner])
+            else:
+                layout.blocks += measure.blocks(part)
             layout.multiples += measure.multiples(part)
     for source, matrix in enumerate(program.inequalities, start=1):
         layout.blocks.append(inequality_block(matrix, source))
@@ -111,12 +118,11 @@ class _Measure:
         self._options = options
         self.cliques = _cliques(region, integrands, options)
 
-        most_factors = min(options.products, 2 * options.order)
-        products = region.products(most_factors, [set(clique) for clique in self.cliques])
+        products = region.products(options.most_factors, [set(clique) for clique in self.cliques])
         self.region = region.with_products(products)
         self.factors = [(k,) for k in range(len(region.inequalities))] + products
 
-        if options.reduce:
+        if options.reduce and not options.own_rows:
             self.symmetry = SignSymmetry.of(self.region, integrands)
         else:
             self.symmetry = SignSymmetry.trivial(region.n)
@@ -129,7 +135,7 @@ class _Measure:
 
     def blocks(self, part: Part) -> Iterator[Block]:
         """Yield the blocks of a part's moment matrix, and then of its localizing matrices."""
-        equalities = list(self._equalities(part).values())
+        equalities = list(self._equalities(part).values()) if self._options.quotient else []
         bases: dict[int, list[Monomial]] = {}  # By degree, since many matrices share one.
         for source, g in self._generators(part).items():
             degree = part.order - half_degree(entries(g))
@@ -144,6 +150,16 @@ class _Measure:
                 groups = self._split_by_terms(groups, g)
             for rows in groups:
                 yield localizing_block(g, rows, self._owner, source)
+
+    def blocks_on_own_rows(self, part: Part, basis: Basis) -> Iterator[Block]:
+        """Yield the same for rows that the user has chosen, given the basis of the moments."""
+        own = self._options.own_rows[self._owner]
+        refusal.check_blocks(len(part.clique), [len(own.polynomials)], self._options)
+        for source, g in self._generators(part).items():
+            degree = part.order - half_degree(entries(g))
+            rows = own.of_matrix(source, degree)
+            vanishing = multiples_up_to(self._equalities(part).values(), self.region.n, degree)
+            yield from own_blocks(g, rows, vanishing, basis, self._owner, source)
 
     def multiples(self, part: Part) -> Iterator[Multiples]:
         """Yield the equations L(h w) = 0 for each equality h of a part."""

@@ -17,11 +17,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
 from scipy import sparse
 
-from polymoment.algebra.elimination import Echelon, eliminate
+from polymoment.algebra.elimination import Echelon, Row, eliminate
 from polymoment.algebra.monomials import Monomial, monomials_up_to, times
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.assembly.sdp import SDP
 
 
 def standard_monomials(
@@ -43,12 +45,16 @@ def standard_monomials(
 
 def solve_equations(equations: sparse.csr_array, ranks: Sequence[int], tol: float) -> Echelon:
     """Solve E y = 0, where y_0 = 1, for the entries of y that have the highest ranks."""
-    columns = equations.indices.tolist()
-    values = equations.data.tolist()
+    return eliminate(_rows(equations), ranks.__getitem__, constant=0, tol=tol)
+
+
+def _rows(matrix: sparse.csr_array) -> list[Row]:
+    columns = matrix.indices.tolist()
+    values = matrix.data.tolist()
     rows = []
-    for start, end in pairwise(equations.indptr.tolist()):
+    for start, end in pairwise(matrix.indptr.tolist()):
         rows.append({j: v for j, v in zip(columns[start:end], values[start:end]) if v})
-    return eliminate(rows, ranks.__getitem__, constant=0, tol=tol)
+    return rows
 
 
 def lift_matrix(echelon: Echelon, length: int) -> sparse.csr_array:
@@ -63,3 +69,24 @@ def lift_matrix(echelon: Echelon, length: int) -> sparse.csr_array:
         columns += [place[j] for j in combination]
         values += combination.values()
     return sparse.csr_array((values, (rows, columns)), shape=(length, len(free)))
+
+
+def without_dependent_unknowns(sdp: SDP, tol: float) -> tuple[SDP, sparse.csr_array]:
+    """Change the unknowns so that the blocks hold only independent ones, as solvers need.
+
+    On the rows 1 and x + x^2, the moments of x and x^2 occur only in their sum. That sum becomes
+    one unknown, and the other is then in no block. Return the program in the new unknowns z', and
+    the shear S with (1, z) = (I + S) (1, z'). Its inverse is I - S.
+    """
+    homogeneous = [{j: v for j, v in row.items() if j != 0} for row in _rows(sdp.rows)]
+    solved = eliminate(homogeneous, rank=lambda _: 0, tol=tol).solved
+    shear = sparse.lil_array((len(sdp.cost), len(sdp.cost)))
+    for pivot, combination in solved.items():
+        shear[pivot, list(combination)] = list(combination.values())
+    shear = sparse.csr_array(shear)
+
+    cost = sdp.cost + sdp.cost @ shear
+    cost[np.abs(cost) < tol * (np.abs(sdp.cost) @ abs(shear))] = 0.0
+    is_in_blocks = np.isin(np.arange(len(cost)), [0, *solved])
+    rows = sparse.csr_array(sdp.rows @ sparse.diags_array(is_in_blocks.astype(float)))
+    return SDP(cost, rows, sdp.labels), shear

@@ -35,13 +35,14 @@ def check_counts(region: Region, n: int, symmetry: SignSymmetry, options: Option
     The size without reductions decides if none applies, or if it would take too long to try them.
     """
     top = 2 * options.order
-    rows = _monomial_count(n, options.order)
+    own_sizes = [len(own.polynomials) for own in options.own_rows]
+    rows = max(own_sizes, default=_monomial_count(n, options.order))
     degrees = [h.degree for h in region.equalities if h.terms and h.degree <= top]
     listed = rows + sum(_monomial_count(n, top - degree) for degree in degrees)
 
     may_shrink = bool(degrees) or any(symmetry.characters) or options.sparsity == Sparsity.TERM
     is_quick = rows**2 <= QUICK_ENTRIES
-    if listed <= MAX_LISTED and (may_shrink or is_quick):
+    if listed <= MAX_LISTED and (may_shrink or is_quick or own_sizes):
         return
     moments = min(_monomial_count(n, top), MAX_COUNT)
     schur_entries = moments**2 if options.schur else 0

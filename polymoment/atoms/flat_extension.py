@@ -65,7 +65,7 @@ def extensions(
     They are sought first on the face that the data exposes, and then without that guess.
     """
     # A reduction would hold only for the objective of the program, and not for the random one.
-    options = replace(options, reduce=False, sparsity=Sparsity.DENSE)
+    options = replace(options, reduce=False, sparsity=Sparsity.DENSE, own_rows=())
     program = Program((region,), {}, tuple(equalities))
     whole = assemble(program, options)
     rows = monomials_up_to(range(region.n), options.order)

@@ -10,20 +10,20 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
 import picos
 from picos.constraints import Constraint
 from scipy import sparse
 
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import Block, Column, MapBuilder
+from polymoment.algebra.maps import Block, MapBuilder
 from polymoment.algebra.monomials import Monomial, graded
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.program import Program
-from polymoment.algebra.symbolic import numeric
+from polymoment.algebra.symbolic import brief, numeric
 from polymoment.assembly.build import Assembled, assemble
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.atoms.table import tables
@@ -34,7 +34,8 @@ from polymoment.model.sets import SemialgebraicSet, described, require_set
 from polymoment.model.unknowns import Measure
 from polymoment.problems.existence import find_measure
 from polymoment.problems.results import MeasureResult
-from polymoment.relaxations.relaxation import checked_options
+from polymoment.relaxations.choices import checked_options
+from polymoment.relaxations.export import Embedded, ExportedProblem
 from polymoment.rewriting.modelling import Model
 from polymoment.solvers.picos_backend import add_blocks, affine, constant
 
@@ -86,7 +87,7 @@ def _require_problem(problem: object) -> None:
 
 
 class PicosMoments(Moments):
-    """Moments that are unknowns of a PICOS problem; made by :func:`add_measure`.
+    """Moments that are unknowns of a PICOS problem; from :func:`add_measure` or ``picos_moments``.
 
     ``riesz``, ``moment_matrix`` and ``localizing_matrix`` return PICOS expressions.
 
@@ -104,14 +105,28 @@ class PicosMoments(Moments):
         rescale: bool,
         memory_limit: float,
     ) -> None:
-        super().__init__(K.variables)
         cone = _relax(K, None, order, rescale, memory_limit)
+        z, constraints = add_blocks(problem, cone.built.sdp, f"moments{next(_numbers)}")
+        self._attach(K, 0, cone.frame, [Embedded(cone.built, z)], constraints)
+
+    def _attach(
+        self,
+        K: SemialgebraicSet,
+        owner: int,
+        frame: Frame,
+        embedded: Sequence[Embedded],
+        constraints: list[Constraint],
+    ) -> None:
+        """Stand for one measure of relaxations that are in a problem, the fullest one last."""
+        super().__init__(K.variables)
         self._set = K
-        self._built = cone.built
-        self._frame = cone.frame
+        self._owner = owner
+        self._frame = frame
+        self._embedded = embedded
+        self._order = embedded[0].built.options.order
+        self.constraints = constraints
         #: The monomials whose moments have gone into the user's expressions.
         self._used: set[Monomial] = set()
-        self._z, self.constraints = add_blocks(problem, cone.built.sdp, f"moments{next(_numbers)}")
 
     def _render(self, block: Block) -> Any:
         """Return a matrix of integrals as a PICOS expression in z."""
@@ -120,12 +135,12 @@ class PicosMoments(Moments):
         integrands = _integrands(builder)
         monomials = {monomial for p in integrands for monomial in p.terms}
         self._require_known(monomials)
-        self._used |= monomials
         entries = self._integrals(integrands)[labels.ravel()]
-        return affine(entries, self._z).reshaped(labels.shape)
+        self._used |= monomials
+        return affine(entries, self._embedded[-1].z).reshaped(labels.shape)
 
     def _require_known(self, monomials: set[Monomial]) -> None:
-        degree = 2 * self._built.options.order
+        degree = 2 * self._order
         too_high = [monomial for monomial in monomials if len(monomial) > degree]
         if too_high:
             first = self._reader.monomial(min(too_high, key=graded))
@@ -136,22 +151,25 @@ class PicosMoments(Moments):
 
     def _integrals(self, integrands: Sequence[Polynomial]) -> sparse.csr_array:
         """Write the integral of each polynomial as a row to multiply (1, z) by."""
-        built = self._built
-        [basis] = built.bases
-        rows = sparse.lil_array((len(integrands), len(built.columns)))
-        for row, p in enumerate(integrands):
-            # The change of frame and of basis is exact, so that no digits cancel.
-            for word, coefficient in basis.expand(self._frame.to_local(p)).items():
-                rows[row, built.place[Column(0, word)]] = float(coefficient)
-        return sparse.csr_array(rows.tocsr() @ built.lift)
+        rows = []
+        for p in integrands:
+            row = self._embedded[-1].integral(self._owner, self._frame, p)
+            if row is None:
+                raise InputError(
+                    f"the relaxation does not hold the integral of {brief(self._reader.write(p))}; "
+                    "use less sparsity, or a larger basis"
+                )
+            rows.append(row)
+        return sparse.vstack(rows, format="csr")
 
     def value(self) -> MomentSequence:
         """Return the moments after the problem is solved."""
-        if self._z is not None and self._z.value is None:
-            raise InputError("the problem has not been solved yet")
-        z = [] if self._z is None else self._z.np
-        [table] = tables(self._built, self._built.lift @ np.append(1.0, z))
-        return computed(table, self._frame, self.variables)
+        for embedded in reversed(self._embedded):
+            y = embedded.y
+            if y is not None:
+                table = tables(embedded.built, y)[self._owner]
+                return computed(table, self._frame, self.variables)
+        raise InputError("the problem has not been solved yet")
 
     def find_measure(self, **options: Any) -> MeasureResult:
         """After solving, look for atoms with the solution's value of each moment that was used.
@@ -163,10 +181,33 @@ class PicosMoments(Moments):
         used = sorted(self._used, key=graded) if self._used else [()]
         values = {monomial: solved[monomial] for monomial in map(self._reader.monomial, used)}
         # In a frame that is smaller than one, the highest moments are small, and so is their error.
-        least_moment = min(self._frame.floats.scale.min(), 1.0) ** (2 * self._built.options.order)
+        least_moment = min(self._frame.floats.scale.min(), 1.0) ** (2 * self._order)
         mass = abs(solved[1])
         options.setdefault("noise", NOISE * mass * least_moment)
         return find_measure(values, self._set, **options)
+
+
+class ExportedMoments(PicosMoments):
+    """One measure's moments in an exported relaxation, whose own ``integrands`` count as used."""
+
+    def __init__(
+        self,
+        problem: ExportedProblem,
+        owner: int,
+        K: SemialgebraicSet,
+        integrands: Sequence[Polynomial],
+    ) -> None:
+        export = problem.export
+        self._attach(K, owner, export.frames[owner], export.embedded, export.constraints)
+        self._problem = problem
+        self._used.update(monomial for p in integrands for monomial in p.terms)
+
+    def _integrals(self, integrands: Sequence[Polynomial]) -> sparse.csr_array:
+        """Write the same rows, after bringing back any moments that a reduction has dropped."""
+        with suppress(InputError):
+            return super()._integrals(integrands)
+        self._problem.export.unreduce(self._problem)
+        return super()._integrals(integrands)
 
 
 def _integrands(builder: MapBuilder) -> list[Polynomial]:

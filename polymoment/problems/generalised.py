@@ -27,7 +27,8 @@ from polymoment.model.unknowns import Measure
 from polymoment.problems.generalised_result import moment_result
 from polymoment.problems.results import MomentResult, Status
 from polymoment.relaxations.certificate import Certificate
-from polymoment.relaxations.relaxation import Relaxation, checked_options
+from polymoment.relaxations.choices import checked_options
+from polymoment.relaxations.relaxation import Relaxation
 from polymoment.rewriting.integrals import read_problem
 from polymoment.rewriting.modelling import Model
 from polymoment.search.ledger import GAP, out_of_time
@@ -128,7 +129,7 @@ class MomentProblem:
         products: int = False,
         reduce: bool = True,
         rescale: bool = True,
-        basis: str = "auto",
+        basis: str | Iterable[object] = "auto",
         memory_limit: float = MEMORY_LIMIT,
     ) -> Relaxation:
         """Return the relaxation of one order; :func:`relaxation` explains the options.
@@ -136,7 +137,7 @@ class MomentProblem:
         It has one measure for each of the problem's, with a new variable for each kink.
         """
         options = checked_options(self.core, order, sparsity, products, reduce, memory_limit, basis)
-        return Relaxation(self.core.at(options.order), options, bool(rescale))
+        return Relaxation(self, options, bool(rescale))
 
     def solve(
         self,

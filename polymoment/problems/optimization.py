@@ -8,15 +8,15 @@ a quotient p / q, the sign of q is settled first, by a minimisation of its own.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from polymoment import clock
-from polymoment.algebra.polynomial import UNIT
+from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.symbolic import brief
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.atoms.rank import RankRule
@@ -24,13 +24,17 @@ from polymoment.errors import InputError
 from polymoment.judge.derivation.quotients import Denominator
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.statement.problems import over_probabilities
+from polymoment.model.expressions import Variable, as_expression
+from polymoment.model.parameters import Substitution, parameters_of
+from polymoment.model.reader import Reader
 from polymoment.model.sets import SemialgebraicSet
 from polymoment.model.unknowns import Measure
 from polymoment.problems.optimization_result import minimum_certificate, optimization_result
 from polymoment.problems.results import OptimizationResult, Status
 from polymoment.relaxations.certificate import Certificate
-from polymoment.relaxations.relaxation import Relaxation, checked_options
-from polymoment.rewriting.modelling import Posed
+from polymoment.relaxations.choices import checked_options
+from polymoment.relaxations.relaxation import Relaxation
+from polymoment.rewriting.modelling import Model, Posed
 from polymoment.rewriting.objective import Objective, read_objective
 from polymoment.search.ledger import GAP, out_of_time
 from polymoment.search.minimize.ledger import Minimum
@@ -53,7 +57,7 @@ def relaxation(
     products: int = False,
     reduce: bool = True,
     rescale: bool = True,
-    basis: str = "auto",
+    basis: str | Iterable[object] = "auto",
     memory_limit: float = MEMORY_LIMIT,
 ) -> Relaxation:
     """Return Lasserre's relaxation of minimising the polynomial f on K.
@@ -72,16 +76,40 @@ def relaxation(
     rescale
         Whether to shift and scale the variables inside.
     basis
-        ``"monomial"``, ``"orthogonal"``, or ``"auto"`` for the second from order 9 on.
+        ``"monomial"``, ``"orthogonal"``, or ``"auto"`` for the second from order 9 on. Or a list
+        of polynomials, which become the rows of the moment matrix. A localizing matrix then gets
+        those combinations of them and of 1 for whose degree the order has room.
     memory_limit
         Bytes; past this estimate, building raises :class:`TooLargeError`.
     """
-    # The minimum of f on K is the least integral of f against a probability measure on K.
-    statement = over_probabilities(read_objective(f, K, sign=1))
-    model = Posed(statement, [Measure(K)]).model
-    options = checked_options(model, order, sparsity, products, reduce, memory_limit, basis)
+    question = _LeastMean(f, Measure(K))
+    options = checked_options(question.core, order, sparsity, products, reduce, memory_limit, basis)
     options = replace(options, offers_sparsity=True)
-    return Relaxation(model, options, bool(rescale))
+    return Relaxation(question, options, bool(rescale))
+
+
+@dataclass(frozen=True)
+class _LeastMean:
+    """The minimum of f on a set, as its least integral against a probability measure there."""
+
+    f: object
+    measure: Measure
+
+    @cached_property
+    def core(self) -> Model:
+        """The polynomial moment problem."""
+        statement = over_probabilities(read_objective(self.f, self.measure.set, sign=1))
+        return Posed(statement, [self.measure]).model
+
+    def subs(self, values: Mapping[Variable, object]) -> _LeastMean:
+        """Put in values for some parameters of the function and of the set."""
+        variables = self.measure.set.variables
+        substitution = Substitution.of(values, parameters_of(self.core.posed.statement), variables)
+        if isinstance(self.f, Mapping | tuple | Polynomial):
+            f = substitution.polynomial(Reader(variables).read(self.f))
+        else:
+            f = substitution.expression(as_expression(self.f))
+        return _LeastMean(f, self.measure.substituted(substitution))
 
 
 def minimize(

@@ -1,10 +1,12 @@
 """One relaxation of a moment problem: to inspect, to export and to solve.
 
-- ``relaxation`` is the object that the user holds. It shows its ``definition`` and its
-  ``reductions``, with ``labelled`` matrices, in the ``notation`` of text or of LaTeX.
+- ``relaxation`` is the object that the user holds, after ``choices`` has checked its arguments. It
+  shows its ``definition``, its ``rewritten_sets`` and its ``reductions``, with ``labelled``
+  matrices, in the ``notation`` of text or of LaTeX.
+- ``dual`` is its sum-of-squares program, with ``dual_terms``. ``export`` states it in PICOS.
 - ``solved`` is what a solver has made of it, as the searches see that. ``proposals`` turns its dual
   into evidence, and ``claims`` submits that to the judge.
-- ``solution`` is the same, as the user sees it.
+- ``solution`` is the same, as the user sees it, with a ``completion`` of the dropped moments.
 - ``certificate`` is a proof as the user sees it, and ``exact_bounds`` makes its identity exact.
   ``shown_identities`` finds that identity, and ``terms`` writes it out with the help of
   ``division``.

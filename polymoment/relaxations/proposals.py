@@ -20,7 +20,6 @@ from polymoment.algebra.maps import Column
 from polymoment.algebra.rationals import rational
 from polymoment.assembly.sdp import SDP
 from polymoment.certify.duals import rounded
-from polymoment.certify.evidence import evidence
 from polymoment.certify.polish import can_polish, factors_of, polish
 from polymoment.judge.polynomials import statements as st
 from polymoment.relaxations.solved import Solved
@@ -118,4 +117,4 @@ def _written(solved: Solved, factors: Sequence[Floats], cost: Floats) -> Iterato
     """Yield the evidence of some factors for a cost on the moments, unless its numbers overflow."""
     dual = rounded(solved.built, factors, solved.is_ray, cost)
     if dual is not None:
-        yield evidence(solved.built, solved.frames, dual, solved.facts)
+        yield solved.evidence(dual)

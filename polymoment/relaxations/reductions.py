@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from polymoment.algebra.frame import Frame
 from polymoment.assembly.build import Assembled
 from polymoment.assembly.options import Sparsity
-from polymoment.relaxations.notation import Notation
+from polymoment.relaxations.notation import Text
 from polymoment.rewriting.modelling import Model
 
 
@@ -71,4 +71,4 @@ def _of_the_whole(assembled: Assembled) -> Iterator[str]:
 
 def _listed(items: Sequence[str]) -> str:
     """Join items by commas, or the first of many."""
-    return ", ".join(Notation.text(full=False).abridged(items, len(items), "and %d more"))
+    return ", ".join(Text().abridged(items, len(items)))

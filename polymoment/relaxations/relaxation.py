@@ -7,34 +7,40 @@ one, with the equalities solved away, and with smaller blocks. Each is built onl
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import sympy
 
+from polymoment import layout
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import CONSTANT
+from polymoment.algebra.maps import CONSTANT, inequality_block
 from polymoment.algebra.symbolic import parameters
 from polymoment.assembly.build import Assembled, assemble
-from polymoment.assembly.options import BASES, SPARSITIES, Options, Sparsity
-from polymoment.assembly.sdp import SDP
+from polymoment.assembly.options import Options, Sparsity
 from polymoment.errors import InputError
-from polymoment.model.relations import PSD
+from polymoment.model.expressions import Variable
 from polymoment.model.unknowns import Measure
-from polymoment.relaxations import definition
+from polymoment.relaxations.choices import checked_options
+from polymoment.relaxations.definition import Definition, SparseDefinition
+from polymoment.relaxations.dual import Dual
 from polymoment.relaxations.labelled import LabelledMatrix, in_symbols, labelled
-from polymoment.relaxations.notation import Notation
+from polymoment.relaxations.notation import Latex, Text
 from polymoment.relaxations.reductions import reductions
+from polymoment.relaxations.rewritten_sets import rewriting, rewriting_lines
 from polymoment.relaxations.solution import Solution
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.modelling import Model
-from polymoment.settings import TIME_LIMIT, Settings, limited, require_integer
+from polymoment.settings import TIME_LIMIT, Settings, limited
 from polymoment.solvers.registry import Solver
 from polymoment.solvers.sdpa import sdpa_text
 
 if TYPE_CHECKING:
     import picos
+
+    from polymoment.plugin.cones import PicosMoments
 
 
 @dataclass(frozen=True)
@@ -59,41 +65,15 @@ class Size:
     memory: int
 
 
-def checked_options(
-    model: Model,
-    order: int | None,
-    sparsity: str,
-    products: int,
-    reduce: bool,
-    memory_limit: float,
-    basis: str = "auto",
-) -> Options:
-    """Validate the arguments that describe a relaxation. No order means the lowest possible."""
-    lowest = model.symbolic.min_order
-    if order is not None and require_integer("order", order, 1) < lowest:
-        raise InputError(f"order {order} is too low: the problem's degrees need at least {lowest}")
-    if sparsity not in SPARSITIES:
-        raise InputError(f"sparsity must be one of {', '.join(SPARSITIES)}, not {sparsity!r}")
-    if basis not in BASES:
-        raise InputError(f"basis must be one of {', '.join(BASES)}, not {basis!r}")
-    limit = Settings(memory_limit=memory_limit).memory_limit
-    return Options(
-        order=int(order or lowest),
-        sparsity=sparsity,
-        products=factor_count(products),
-        reduce=bool(reduce),
-        memory_limit=limit,
-        basis=basis,
-    )
+class Question(Protocol):
+    """What is relaxed: a moment problem, or the minimum of a function."""
 
+    @property
+    def core(self) -> Model:
+        """Its polynomial form."""
 
-def factor_count(products: int) -> int:
-    """Return the most factors in a product of constraints: True means pairs, and False none."""
-    if products is True:
-        return 2
-    if products is False:
-        return 1
-    return require_integer("products", products, 1)
+    def subs(self, values: Mapping[Variable, object]) -> Question:
+        """Return it with values for some parameters."""
 
 
 class Relaxation:
@@ -104,8 +84,9 @@ class Relaxation:
     Both use the moments y_alpha of the user's own variables. Nothing is built until it is needed.
     """
 
-    def __init__(self, model: Model, options: Options, rescale: bool = True) -> None:
-        self._model = model
+    def __init__(self, question: Question, options: Options, rescale: bool = True) -> None:
+        self._question = question
+        self._model = question.core.at(options.order)
         self._options = options
         self._rescale = rescale
 
@@ -114,14 +95,31 @@ class Relaxation:
         """The coordinates in which each measure's moments are taken."""
         if self._rescale:
             # A shift would fill in the very terms whose absence term sparsity uses.
-            return self._model.frames(shift=self._options.sparsity != Sparsity.TERM)
-        regions = self._model.program.regions
-        return tuple(Frame.identity(region.n).solving(region) for region in regions)
+            frames = self._model.frames(shift=self._options.sparsity != Sparsity.TERM)
+        else:
+            regions = self._model.program.regions
+            frames = tuple(Frame.identity(region.n).solving(region) for region in regions)
+        if self._options.own_rows:  # To solve for a variable could lower the degrees of the rows.
+            return tuple(Frame(frame.centre, frame.scale) for frame in frames)
+        return frames
+
+    @cached_property
+    def _definition(self) -> Definition:
+        """The form that is shown."""
+        if self._options.sparsity == Sparsity.DENSE:
+            return Definition(self._model, self._options)
+        if self.parameters:
+            unmoved = [Frame.identity(region.n) for region in self._model.symbolic.regions]
+            return SparseDefinition(self._model, self._options, unmoved)
+        return SparseDefinition(self._model, self._options, self._frames)
 
     @cached_property
     def _built(self) -> Assembled:
         """The assembled form."""
-        return assemble(self._model.program.in_frames(self._frames), self._options)
+        pairs = zip(self._options.own_rows, self._frames)
+        own_rows = tuple(own.mapped(frame.to_local) for own, frame in pairs)
+        options = replace(self._options, own_rows=own_rows)
+        return assemble(self._model.program.in_frames(self._frames), options)
 
     @property
     def order(self) -> int:
@@ -141,11 +139,26 @@ class Relaxation:
     @property
     def rewriting(self) -> dict[Measure, dict[sympy.Symbol, sympy.Basic]]:
         """For each measure whose set was rewritten, what each new variable stands for."""
-        return {
-            mu: dict(mu.rewritten.meanings)
-            for mu in self.measures
-            if mu.set is not mu.rewritten.given
-        }
+        return rewriting(self._model)
+
+    def subs(self, values: Mapping[Variable, object]) -> Relaxation:
+        """Return the relaxation with ``{parameter: value}`` put in; other parameters stay.
+
+        The order, the basis and all other options are kept.
+
+        >>> import sympy, polymoment as pm
+        >>> x, r = sympy.symbols("x r")
+        >>> R = pm.relaxation(x, pm.SemialgebraicSet([x], [x**2 <= r**2]))
+        >>> [round(R.subs({r: value}).solve().bound, 6) for value in (1, 2)]
+        [-1.0, -2.0]
+        """
+        question = self._question.subs(values)
+        old = self._options
+        # A set may be rewritten with other variables now, so the user's rows are read again.
+        basis = self.matrices[0].basis if old.own_rows else old.basis
+        choices = (old.order, old.sparsity, old.products, old.reduce, old.memory_limit, basis)
+        own_rows = checked_options(question.core, *choices).own_rows
+        return Relaxation(question, replace(old, own_rows=own_rows), self._rescale)
 
     @property
     def objective(self) -> sympy.Expr:
@@ -155,21 +168,26 @@ class Relaxation:
     @property
     def equalities(self) -> list[sympy.Eq]:
         """The equalities between integrals, and then L(h w) = 0 for the sets' equalities h."""
-        return list(definition.equalities(self._model, self.order))
+        return list(self._definition.equalities())
 
-    @cached_property
+    @property
     def matrices(self) -> list[LabelledMatrix]:
         """The moment and localizing matrices, then the inequalities between integrals."""
-        return definition.matrices(self._model, self.order)
+        return self._definition.matrices
+
+    def dual(self) -> Dual:
+        """Return the sum-of-squares program that is dual to the relaxation as it is defined."""
+        return Dual(self._definition)
 
     @cached_property
     def reduced_matrices(self) -> list[LabelledMatrix]:
         """The blocks that the solver receives."""
-        between_integrals = definition.inequalities(self._model, self.order)
+        inequalities = self._model.symbolic.inequalities
         matrices = []
         for block in self._built.blocks:
             if block.owner == CONSTANT:
-                matrices.append(between_integrals[block.source - 1])
+                whole = inequality_block(inequalities[block.source - 1], block.source)
+                matrices.append(labelled(self._model, whole, self.order))
             else:
                 frame = self._frames[block.owner]
                 basis = self._built.bases[block.owner]
@@ -200,80 +218,78 @@ class Relaxation:
         try:
             with limited(settings):
                 solved = Solved.of(self._model, self._frames, self._built, settings)
+                definition = self._definition
         except TimeoutError:
-            return Solution(self._model, None)
-        return Solution(self._model, solved)
+            return Solution(Definition(self._model, self._options), None)
+        return Solution(definition, solved)
 
     @property
     def _is_maximum(self) -> bool:
         """Whether the user maximises. The model then minimises the negative."""
         return self._model.sign < 0
 
-    def _exported(self) -> SDP:
-        """Return the solver's problem. Equalities that contradict each other become -1 >= 0."""
-        built = self._built
-        if built.echelon.conflict is not None:
-            return built.sdp.with_constant(-1.0)
-        return built.sdp
-
     def to_picos(self) -> picos.Problem:
         """Return the reduced problem as a ``picos.Problem`` with the relaxation's optimal value."""
-        from polymoment.solvers.picos_backend import state
+        from polymoment.relaxations.export import exported
 
-        problem, *_ = state(self._exported(), maximize=self._is_maximum)
-        return problem
+        return exported(self, self._built, self._frames, self._is_maximum)
+
+    def picos_moments(self, problem: picos.Problem, measure: Measure | None = None) -> PicosMoments:
+        """Return a measure's moments in a problem from :meth:`to_picos`, in the user's variables.
+
+        They are PICOS expressions, for further constraints or another objective, and have values
+        once the problem is solved. The measure is needed only if there are several.
+        """
+        from polymoment.plugin.cones import ExportedMoments
+        from polymoment.relaxations.export import ExportedProblem
+
+        if not isinstance(problem, ExportedProblem) or problem.export.source is not self:
+            raise InputError(
+                "picos_moments needs a problem that this relaxation's to_picos() has returned, and "
+                "no copy of it; add_measure puts moments into any other problem"
+            )
+        [owner] = self._model.owners(measure)
+        integrands = self._model.program.integrands(owner)
+        return ExportedMoments(problem, owner, self.measures[owner].set, integrands)
 
     def to_sdpa(self) -> str:
         """Return the reduced problem in the sparse SDPA format; a maximum is negated there."""
-        return sdpa_text(self._exported(), negated=self._is_maximum)
+        return sdpa_text(self._built.standalone, negated=self._is_maximum)
 
     def text(self, full: bool = False) -> str:
         """Write the relaxation as it is defined, abridged unless ``full``."""
-        notation = Notation.text(full)
-        lines = [f"Moment relaxation of order {self.order}"]
-        rewriting = self._rewriting_lines(notation, " stands for ", "... and %d more lines")
-        if rewriting:
-            lines.append("rewritten so that")
-            lines += [f"  {line}" for line in rewriting]
-        sense = "maximize" if self._is_maximum else "minimize"
-        lines.append(f"{sense} {notation.shortened(self.objective)}")
-        lines.append("subject to")
-        equalities = self._equality_lines(notation, "... and %d more equalities")
-        lines += [f"  {line}" for line in equalities]
+        notation = Text(full)
+        head = [f"Moment relaxation of order {self.order}"]
+        rewritten = rewriting_lines(self._model, notation)
+        if rewritten:
+            head += ["rewritten so that", *(f"  {line}" for line in rewritten)]
+        head += [f"{self._sense} {notation.shortened(self.objective)}", "subject to"]
+        head += [f"  {line}" for line in self._equality_lines(notation)]
         texts = (matrix.text(full) for matrix in self.matrices)
-        matrices = notation.abridged(texts, len(self.matrices), "... and %d more matrices")
-        return "\n\n".join(["\n".join(lines), *matrices])
+        matrices = notation.abridged(texts, len(self.matrices), "matrices")
+        return "\n\n".join(["\n".join(head), *matrices])
 
     def latex(self, full: bool = False) -> str:
         """Write the same in LaTeX, for math mode."""
-        notation = Notation.latex(full)
-        more = r"\text{and %d more}"
+        notation = Latex(full)
         arrays = (matrix.latex(full) for matrix in self.matrices)
-        rows = self._equality_lines(notation, more)
-        rows += notation.abridged(arrays, len(self.matrices), more)
-        rows += self._rewriting_lines(notation, " := ", more)
-        sense = r"\max" if self._is_maximum else r"\min"
+        constraints = self._equality_lines(notation)
+        constraints += notation.abridged(arrays, len(self.matrices), "matrices")
         objective = notation.shortened(self.objective)
-        constraints = r" \\[1ex] & ".join(rows)
-        body = rf"{sense} & {objective} \\ \text{{s.t.}} & {constraints}"
-        return rf"\begin{{array}}{{ll}} {body} \end{{array}}"
+        rewritten = rewriting_lines(self._model, notation)
+        return layout.program(self._sense, objective, constraints, rewritten)
 
-    def _equality_lines(self, notation: Notation, more: str) -> list[str]:
+    @property
+    def _sense(self) -> str:
+        return "maximize" if self._is_maximum else "minimize"
+
+    def _equality_lines(self, notation: Text) -> list[str]:
         """Write the equalities, or the first of many."""
         lines = (
             f"{notation.shortened(equality.lhs)} = {notation.write(equality.rhs)}"
-            for equality in definition.equalities(self._model, self.order)
+            for equality in self._definition.equalities()
         )
-        return notation.abridged(lines, definition.count_equalities(self._model, self.order), more)
-
-    def _rewriting_lines(self, notation: Notation, stands_for: str, more: str) -> list[str]:
-        """Write each new variable with its meaning, and the constraints of each rewritten set."""
-        write = notation.write
-        lines = []
-        for mu, meanings in self.rewriting.items():
-            lines += [write(w) + stands_for + write(meaning) for w, meaning in meanings.items()]
-            lines += [write(c) for c in mu.set.constraints if not isinstance(c, PSD)]
-        return notation.abridged(lines, len(lines), more)
+        return notation.abridged(lines, self._definition.count_equalities(), "equalities")
 
     def __str__(self) -> str:
         return self.text()
@@ -282,4 +298,4 @@ class Relaxation:
         return f"Relaxation(order={self.order}, measures={self._model.names})"
 
     def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"
+        return layout.displayed(self.latex())

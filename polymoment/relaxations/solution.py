@@ -6,28 +6,35 @@ worked out from them on demand, and pass the judge before they are returned.
 
 from __future__ import annotations
 
+import html
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.algebra.arrays import Floats
+from polymoment.algebra.maps import MOMENT_MATRIX
 from polymoment.algebra.rationals import nearest
 from polymoment.atoms.fitting import Fit
 from polymoment.atoms.flatness import Flatness
 from polymoment.atoms.rank import RankRule
 from polymoment.atoms.recovery import Recovery
 from polymoment.errors import InputError, Invalid
+from polymoment.escaping import for_latex
 from polymoment.judge.polynomials import statements as st
 from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
 from polymoment.notebook import table_html
+from polymoment.outward import lower_text, upper_text
 from polymoment.relaxations.certificate import Certificate, certificate_of
 from polymoment.relaxations.claims import MomentClaim, prove
+from polymoment.relaxations.completion import completed
+from polymoment.relaxations.definition import Definition
 from polymoment.relaxations.proposals import as_it_is
 from polymoment.relaxations.solved import Solved
 from polymoment.rewriting.acceptance import accepted
@@ -39,6 +46,8 @@ from polymoment.solvers.threads import single_thread
 
 #: A bound is sought within these distances of the solver's value, relative to it or to 1.
 DISTANCES = (1e-7, 1e-5, 1e-3)
+#: A notebook shows so many moment matrices.
+SHOWN_BLOCKS = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,9 +75,13 @@ class Solution:
     Methods that take a measure need it only if the problem has several.
     """
 
-    _model: Model
+    _definition: Definition
     #: None if the time ran out before the solver was called.
     _found: Solved | None
+
+    @property
+    def _model(self) -> Model:
+        return self._definition.model
 
     @property
     def _solved(self) -> Solved:
@@ -155,6 +168,21 @@ class Solution:
         """The values of the scalar unknowns."""
         return dict(zip(self._model.scalars, self._solved.scalars))
 
+    @cached_property
+    def values(self) -> dict[sympy.Symbol, float]:
+        """The solver's value of each symbol in ``objective``, ``equalities`` and ``matrices``.
+
+        Moments that the solver never saw are chosen so that the matrices are semidefinite. They are
+        left out if no such values are found.
+        """
+        solved = self._solved
+        settings = replace(solved.settings)  # A copy's time limit starts anew.
+        y = np.where(solved.built.known, solved.y, np.nan)
+        with suppress(TimeoutError), limited(settings):
+            y = completed(solved.built, solved.y, settings.solver)
+        values = {self._model.symbol(u): solved.at(u, y) for u in self._definition.unknowns()}
+        return {symbol: value for symbol, value in values.items() if not math.isnan(value)}
+
     @property
     def matrices(self) -> list[Floats]:
         """The values of the relaxation's ``reduced_matrices``."""
@@ -222,9 +250,40 @@ class Solution:
         rows: list[list[object]] = [
             ["solver", self.status],
             ["value", self.value],
-            ["proved bound", self.bound],
+            ["proved bound", self._bound_text],
+        ]
+        if self.message:
+            rows.append(["message", self.message])
+        if self._outcome.point is None:
+            return table_html("Solution", rows)
+        measures = zip(self._model.names, self._model.measures)
+        for name, mu in layout.first(measures, len(self._model.measures)):
+            rows.append([f"ranks of {name}", self.flatness(mu).ranks])
+        matrices = layout.displayed(layout.stacked(self._moment_matrices()))
+        return f"{table_html('Solution', rows)}<p>{html.escape(matrices)}</p>"
+
+    def _repr_latex_(self) -> str:
+        sections = [
+            (r"\text{solver}", [for_latex(self.status)]),
+            (r"\text{value}", [typeset.number(self.value)]),
+            (r"\text{proved bound}", [typeset.decimal(self._bound_text)]),
         ]
         if self._outcome.point is not None:
-            for name, mu in zip(self._model.names, self._model.measures):
-                rows.append([f"ranks of {name}", self.flatness(mu).ranks])
-        return table_html("Solution", rows)
+            sections.append((r"\text{moments}", self._moment_matrices()))
+        return layout.displayed(layout.labelled(sections))
+
+    @property
+    def _bound_text(self) -> str:
+        """The bound, rounded to the side on which it stays true."""
+        return lower_text(self.bound) if self._model.sign > 0 else upper_text(self.bound)
+
+    def _moment_matrices(self) -> list[str]:
+        """Typeset the first moment matrices in numbers, without any further solve."""
+        solved = self._solved
+        y = np.where(solved.built.known, solved.y, np.nan)
+        pairs = zip(self._definition.stated, self._definition.matrices)
+        matrices = [matrix for (block, _), matrix in pairs if block.source == MOMENT_MATRIX]
+        shown = [matrix.latex_at(partial(solved.at, y=y)) for matrix in matrices[:SHOWN_BLOCKS]]
+        if len(matrices) > SHOWN_BLOCKS:
+            shown.append(typeset.more(len(matrices) - SHOWN_BLOCKS, "block"))
+        return shown

@@ -9,20 +9,27 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from flint import fmpq_mat
 
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
+from polymoment.algebra.bases import Basis
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.rationals import Rational
+from polymoment.algebra.maps import Block, BlockRow, Column
+from polymoment.algebra.monomials import graded
+from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.assembly.build import Assembled
+from polymoment.assembly.own_rows import FoldedBlock
 from polymoment.atoms.extraction import MomentMatrices
 from polymoment.atoms.flatness import Flatness
 from polymoment.atoms.rank import RankRule
 from polymoment.atoms.table import MomentTable, scalar_values, tables
+from polymoment.certify.duals import Dual
 from polymoment.certify.evidence import FactsByInequality, evidence
 from polymoment.certify.identities import exact_duals, inner_point
 from polymoment.errors import InputError
@@ -107,6 +114,22 @@ class Solved:
         """The values of the scalar unknowns."""
         return scalar_values(self.built, self.y).tolist()
 
+    def at(self, unknown: Column, y: Floats) -> float:
+        """Return a scalar, or the moment of a monomial in the user's variables, from a vector y.
+
+        What has no place in y counts as zero: either symmetry says so, or nothing restricts it.
+        """
+        owner, monomial = unknown
+        p = Polynomial.monomial(monomial)
+        if 0 <= owner < len(self.frames):
+            p = self.frames[owner].to_local(p)
+        value = 0.0
+        for word, c in self.built.basis(owner).expand(p).items():
+            place = self.built.place.get(Column(owner, word))
+            if place is not None:
+                value += float(c) * float(y[place])
+        return value
+
     def moments(self, measure: Measure | None) -> MomentSequence:
         """Return a measure's moments, in its own variables; those of its pieces are added up."""
         owners = self.model.owners(measure)
@@ -162,7 +185,32 @@ class Solved:
         if grams is None:
             return
         for dual in exact_duals(self.built, constant, grams):
-            yield evidence(self.built, self.frames, dual, self.facts)
+            yield self.evidence(dual)
+
+    def evidence(self, dual: Dual) -> st.Multipliers:
+        """Write a rational dual of the relaxation in the judge's terms."""
+        built = self.built
+        blocks = list(built.blocks)
+        grams = list(dual.grams)
+        for k, block in enumerate(built.blocks):
+            if isinstance(block, FoldedBlock):
+                blocks[k], grams[k] = _on_words(block, grams[k], built.bases[block.owner])
+        unfolded = replace(built, blocks=blocks)
+        return evidence(unfolded, self.frames, replace(dual, grams=grams), self.facts)
+
+
+def _on_words(folded: FoldedBlock, gram: st.Gram, basis: Basis) -> tuple[Block, st.Gram]:
+    """Write a Gram matrix on the user's own rows as one on the words that make those up."""
+    block = folded.unfolded()
+    expansions = []
+    for a, word in block.rows:
+        terms = basis.expand(folded.listed.element(word))
+        expansions.append({BlockRow(a, m): c for m, c in terms.items()})
+    rows = sorted(set().union(*expansions), key=lambda row: (graded(row.word), row.component))
+    change = [[expansion.get(row, ZERO) for row in rows] for expansion in expansions]
+    if gram.change:
+        change = (fmpq_mat(gram.change) * fmpq_mat(change)).tolist()
+    return replace(block, rows=tuple(rows)), replace(gram, change=change)
 
 
 def fitted_frame(table: MomentTable, frame: Frame) -> Frame:

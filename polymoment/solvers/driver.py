@@ -44,7 +44,8 @@ def solve_sdp(sdp: SDP, solver: Solver | None, accuracy: float = TARGET_ACCURACY
     if sdp.variables == 0:
         return _without_unknowns(sdp, accuracy)
     if _has_loose_unknown(sdp):
-        return Outcome(SolverStatus.UNBOUNDED)
+        message = "the objective has a moment that no matrix holds, so there is no bound"
+        return Outcome(SolverStatus.UNBOUNDED, message=message)
 
     # More digits would be wasted on data that the scaling has rounded.
     scaling = Scaling(sdp, by_powers_of_two=chosen == MULTIPRECISION)

@@ -78,11 +78,10 @@ def add_blocks(problem: picos.Problem, sdp: SDP, name: str) -> PicosBlocks:
     return PicosBlocks(z, constraints)
 
 
-def state(sdp: SDP, maximize: bool = False) -> PicosProgram:
-    """State a program. With ``maximize``, the problem maximises minus its objective."""
+def state(problem: picos.Problem, sdp: SDP, maximize: bool = False) -> PicosProgram:
+    """State a program in an empty problem. With ``maximize``, that maximises minus the cost."""
     if sdp.variables == 0:
         sdp = _with_idle_unknown(sdp)
-    problem = picos.Problem()
     z, constraints = add_blocks(problem, sdp, "z")
     objective = affine(sparse.csr_array(sdp.cost[None]), z)
     if maximize:
@@ -104,7 +103,7 @@ def solve(sdp: SDP, solver: Solver, accuracy: float) -> Outcome:
     The function may do anything to the problem. Only the values of our unknowns and the duals of
     our constraints are read back, and like any solver's they are no evidence.
     """
-    program = state(sdp)
+    program = state(picos.Problem(), sdp)
     # By default PICOS raises an exception where it has no optimum, and the status is then lost.
     program.problem.options.primals = None
     program.problem.options.max_iterations = MAX_ITERATIONS

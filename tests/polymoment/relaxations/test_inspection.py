@@ -126,3 +126,51 @@ def test_a_relaxation_too_large_to_list_is_refused():
     v = sympy.symbols("v:38")
     with pytest.raises(pm.TooLargeError, match="too many to list"):
         pm.relaxation(sum(v), pm.SemialgebraicSet(v), 50).matrices  # noqa: B018
+
+
+def test_substitution_keeps_the_options_and_the_other_parameters():
+    a, r = sympy.symbols("a r")
+    K = pm.SemialgebraicSet([x], [x**2 <= r**2])
+    partly = pm.relaxation(a * x**4 - x**2, K, 3, basis=[1, x**2]).subs({a: 0})
+    assert (partly.parameters, partly.order, partly.matrices[0].basis) == ([r], 3, [1, x**2])
+    assert partly.subs({r: 3}).solve().bound == pytest.approx(-9)
+    with pytest.raises(pm.InputError, match="a is not a parameter"):
+        partly.subs({a: 1})
+
+
+def test_substitution_in_a_moment_problems_relaxation():
+    m, r = sympy.symbols("m r")
+    mu = pm.Measure(pm.SemialgebraicSet([x], [x * (r - x) >= 0]))
+    known = [sympy.Eq(mu(1), 1), sympy.Eq(mu(x), m)]
+    relaxation = pm.MomentProblem(maximize=mu(x**2), subject_to=known).relaxation(2)
+    assert relaxation.subs({m: 0.5, r: 4}).solve().moments(mu)[x**2] == pytest.approx(2)
+
+
+z = sympy.Symbol("z")
+BOX = pm.SemialgebraicSet([x, y], [x >= -1, x <= 1, y >= -1, y <= 1])
+CHAIN = pm.SemialgebraicSet([x, y, z], [x**2 <= 1, y**2 <= 1, sympy.Eq(z, 2 * y + 1)])
+
+
+@pytest.mark.parametrize(
+    ("f", "K", "options"),
+    [
+        (x * y, CIRCLE, {}),
+        (x + y, pm.SemialgebraicSet([x, y], [(x - 5) ** 2 + y**2 <= 4]), {}),
+        (x * y + x / 3, BOX, {}),
+        (x + z**3, CHAIN, {"sparsity": "correlative"}),
+        ((x + x**2 - 2) ** 2, pm.SemialgebraicSet([x]), {"basis": [1, x + x**2]}),
+    ],
+)
+def test_the_values_are_feasible_in_the_relaxation_as_it_is_shown(f, K, options):
+    relaxation = pm.relaxation(f, K, 2, **options)
+    solution = relaxation.solve()
+    values = solution.values
+    assert float(relaxation.objective.subs(values)) == pytest.approx(solution.value, abs=1e-9)
+    assert all(abs((e.lhs - e.rhs).xreplace(values)) < 1e-9 for e in relaxation.equalities)
+    for shown in relaxation.matrices:
+        assert np.linalg.eigvalsh(np.array(shown.matrix.xreplace(values), float))[0] > -1e-6
+
+
+def test_a_solution_typesets_its_moment_matrix():
+    solution = pm.relaxation(x, pm.SemialgebraicSet([x], [x >= 2, x <= 3]), 2).solve()
+    assert "1 & 1 & 2 & 4" in solution._repr_latex_() and "*" in solution._repr_html_()
