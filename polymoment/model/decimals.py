@@ -19,6 +19,8 @@ DOUBLE_BITS = sys.float_info.mant_dig
 DOUBLE_DIGITS = sys.float_info.dig
 #: Not far below this size, a Python float loses digits. sympy's floats have no such limit.
 TINY = 1e-300
+#: A float with more significant digits was probably computed.
+TYPED_DIGITS = 12
 
 
 def decimal_value(number: sympy.Float) -> Rational:
@@ -46,6 +48,16 @@ def decimals(expression: sympy.Basic) -> sympy.Basic:
     """Make an expression's finite floats exact, so that sympy cannot round when it computes."""
     floats = (number for number in expression.atoms(sympy.Float) if math.isfinite(float(number)))
     return expression.xreplace({number: sympy.sympify(decimal_value(number)) for number in floats})
+
+
+def seems_rounded(number: sympy.Float) -> bool:
+    """Tell whether a float uses nearly all its digits, which one that was typed seldom does.
+
+    >>> seems_rounded(sympy.Float(1 / 3)), seems_rounded(sympy.Float(0.125))
+    (True, False)
+    """
+    value = float(number)
+    return float(f"{value:.{TYPED_DIGITS}g}") != value
 
 
 def is_positive_whole(exponent: sympy.Expr) -> bool:

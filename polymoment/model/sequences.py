@@ -7,9 +7,10 @@ only says what a moment is: a symbol, a number, or in ``plugin.cones`` a PICOS e
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import sympy
@@ -21,6 +22,7 @@ from polymoment.algebra.maps import Block, Column, Form, MapBuilder, localizing_
 from polymoment.algebra.monomials import Monomial, graded, monomials_up_to, to_exponents
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial, entries, half_degree
 from polymoment.algebra.symbolic import brief, numeric, write_number
+from polymoment.atoms.exact_rank import exact_rank
 from polymoment.atoms.extraction import MomentMatrices
 from polymoment.atoms.flatness import Flatness
 from polymoment.atoms.rank import RankRule
@@ -69,15 +71,19 @@ class Moments:
 
     def moment_matrix(self, order: int) -> Any:
         """Return M_k, with entries L(u v) for the monomials of degree at most k."""
-        return self._render(localizing_block([[UNIT]], self._basis(order)))
+        return self._render(self._block(UNIT, order))
 
     def localizing_matrix(self, g: object, order: int) -> Any:
         """Return L_g^(k), with entries L(g u v) up to degree 2k; g may be a symmetric matrix."""
+        return self._render(self._block(g, order))
+
+    def _block(self, g: object, order: int) -> Block:
+        """Describe the localizing matrix of g. That of 1 is the moment matrix."""
         rows = PSD(g).matrix.tolist() if isinstance(g, sympy.MatrixBase) else [[g]]
         matrix = tuple(tuple(map(self._reader.read, row)) for row in rows)
         least_order = half_degree(entries(matrix))
         order = require_integer("order", order, least_order)
-        return self._render(localizing_block(matrix, self._basis(order - least_order)))
+        return localizing_block(matrix, self._basis(order - least_order))
 
 
 class SymbolicMoments(Moments):
@@ -113,6 +119,10 @@ class MomentSequence(Moments):
     >>> y = MomentSequence({1: 1, x: 0, x**2: 4, x**3: 0, x**4: 16}, [x])
     >>> y.riesz((x - 1) ** 2), y.flatness().ranks
     (5.0, (1, 2, 2))
+    >>> y.moment_matrix(1, exact=True)
+    Matrix([
+    [1, 0],
+    [0, 4]])
     """
 
     def __init__(
@@ -124,6 +134,8 @@ class MomentSequence(Moments):
             self._stored = moments
         else:
             self._stored = ExactMoments.read(moment_dict(moments), self._reader)
+        is_copy_of_solved = isinstance(moments, MomentSequence) and moments._is_solved  # noqa: SLF001
+        self._is_solved: bool = isinstance(moments, SolvedMoments) or is_copy_of_solved
 
     def riesz(self, polynomial: object) -> float:
         """Return L(p), the sum of p_alpha y_alpha. ``y[p]`` is the same."""
@@ -133,6 +145,29 @@ class MomentSequence(Moments):
         return value
 
     __getitem__ = riesz
+
+    def moment_matrix(self, order: int, exact: bool = False) -> Floats | sympy.Matrix:
+        """Return M_k, with entries L(u v) for the monomials of degree at most k.
+
+        With ``exact``, it is a sympy matrix of the given numbers, in which a float is the decimal
+        that it prints as. A solver's moments have none.
+        """
+        return self.localizing_matrix(UNIT, order, exact)
+
+    def localizing_matrix(
+        self, g: object, order: int, exact: bool = False
+    ) -> Floats | sympy.Matrix:
+        """Return L_g^(k), with entries L(g u v) up to degree 2k; g may be a symmetric matrix.
+
+        ``exact`` is as in :meth:`moment_matrix`.
+        """
+        block = self._block(g, order)
+        if not exact:
+            return self._render(block)
+        # Without its origin, a polynomial is written with exact coefficients, never with floats.
+        in_fractions = _mapped(block, lambda p: Polynomial(p.terms))
+        matrix = symbolic_matrix(in_fractions, lambda column: self._exact_moment(column.word))
+        return matrix.applyfunc(cache(sympy.expand))
 
     def as_dict(self) -> dict[sympy.Expr, float]:
         """Return the known moments by monomial, as :func:`find_measure` takes them."""
@@ -162,13 +197,22 @@ class MomentSequence(Moments):
         table = self._stored.table_to_invert()
         return Christoffel.of(table, self._stored.frame, order, regularization, self.variables)
 
-    def flatness(self, K: SemialgebraicSet | None = None, rule: RankRule | None = None) -> Flatness:
+    def flatness(
+        self, K: SemialgebraicSet | None = None, rule: RankRule | None = None, exact: bool = False
+    ) -> Flatness:
         """Compare the ranks of the moment matrices, with the shift that K needs.
 
-        This tests ranks only; :func:`find_measure` also checks that a measure exists.
+        This tests ranks only; :func:`find_measure` also checks that a measure exists. With
+        ``exact``, they are the true ranks of the exact matrices, and no ``rule`` is needed.
         """
+        if exact and rule is not None:
+            raise InputError("exact ranks have no threshold; give rule or exact=True, not both")
         shift = 1 if K is None else K.shift
-        return MomentMatrices(self._stored.table_for_ranks()).flatness(shift, rule)
+        numerical = MomentMatrices(self._stored.table_for_ranks()).flatness(shift, rule)
+        if not exact:
+            return numerical
+        ranks = (exact_rank(self.moment_matrix(t, exact=True)) for t in self._known_orders())
+        return replace(numerical, ranks=tuple(ranks))
 
     def __repr__(self) -> str:
         count = len(self._stored.table.values)
@@ -189,6 +233,29 @@ class MomentSequence(Moments):
             raise InputError(f"the moment of {self._reader.monomial(monomial)} is not known")
         return value
 
+    @cached_property
+    def _exact_moments(self) -> dict[Monomial, sympy.Expr]:
+        """The given moments, with nothing rounded."""
+        if self._is_solved or isinstance(self._stored, SolvedMoments):
+            raise InputError(
+                "these moments are a solver's floats, so they have no exact matrix or rank; leave "
+                "out exact=True, or state the exact moments in a MomentSequence of your own"
+            )
+        return self._stored.as_constants(self._reader)
+
+    def _exact_moment(self, monomial: Monomial) -> sympy.Expr:
+        if monomial not in self._exact_moments:
+            raise InputError(f"the moment of {self._reader.monomial(monomial)} is not known")
+        return self._exact_moments[monomial]
+
+    def _known_orders(self) -> range:
+        """The orders t for which all moments up to the degree 2 t are given."""
+        counts = Counter(map(len, self._exact_moments))
+        n = len(self.variables)
+        degrees = range(self._degree + 2)
+        first_gap = next(d for d in degrees if counts[d] < math.comb(n + d - 1, d))
+        return range((first_gap + 1) // 2)
+
     def _render(self, block: Block) -> Floats:
         return evaluate(numeric_block(block), self._required_moment)
 
@@ -199,7 +266,7 @@ def computed(table: MomentTable, frame: Frame, variables: Iterable[object]) -> M
 
 
 def added(sequences: Sequence[MomentSequence], places: Sequence[int]) -> MomentSequence:
-    """Add up sequences, as far as they all know the moments of the variables in some places."""
+    """Add up a solver's sequences, as far as all know the moments of the variables in places."""
     variables = [sequences[0].variables[i] for i in places]
     symbols = sympy.Tuple(*variables).free_symbols
     tables = [y.as_dict() for y in sequences]
@@ -207,7 +274,9 @@ def added(sequences: Sequence[MomentSequence], places: Sequence[int]) -> MomentS
     for monomial in tables[0]:
         if monomial.free_symbols <= symbols and all(monomial in table for table in tables):
             sums[monomial] = sum(table[monomial] for table in tables)
-    return MomentSequence(sums, variables)
+    total = MomentSequence(sums, variables)
+    total._is_solved = True  # noqa: SLF001
+    return total
 
 
 def moment_dict(moments: object) -> Mapping[sympy.Expr, object]:
@@ -253,8 +322,13 @@ def _origin(block: Block) -> Origin:
 
 def numeric_block(block: Block) -> Block:
     """Return a block with rationals for its coefficients. A parameter is an error here."""
+    return _mapped(block, numeric)
 
-    def numeric_form(form: Form) -> Form:
-        return {owner: numeric(p) for owner, p in form.items()}
 
-    return replace(block, generator=tuple(tuple(map(numeric_form, row)) for row in block.generator))
+def _mapped(block: Block, change: Callable[[Polynomial], Polynomial]) -> Block:
+    """Apply a function to each polynomial that generates a block."""
+
+    def changed(form: Form) -> Form:
+        return {owner: change(p) for owner, p in form.items()}
+
+    return replace(block, generator=tuple(tuple(map(changed, row)) for row in block.generator))

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, Protocol
 import sympy
 from sympy.printing.printer import Printer
 
+from polymoment.algebra.monomials import monomials_up_to
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.symbolic import brief, tidied
 from polymoment.errors import InputError
@@ -32,6 +33,7 @@ from polymoment.model.expressions import Variable, as_expression
 from polymoment.model.parameters import Substitution
 from polymoment.model.reader import Reader
 from polymoment.model.shapes import as_shape, require_covariance
+from polymoment.settings import require_integer
 
 
 class Unknown(Protocol):
@@ -205,6 +207,13 @@ class SignedMeasure(Combinable, sympy.AtomicExpr):
     def mass(self) -> sympy.Expr:
         """The integral of 1."""
         return self.integral(1)
+
+    def moments(self, degree: int) -> dict[sympy.Expr, sympy.Expr]:
+        """Return all moments up to a degree, by monomial; those of known measures are exact."""
+        reader = Reader(self.variables)
+        degree = require_integer("degree", degree, 0)
+        monomials = monomials_up_to(range(len(self.variables)), degree)
+        return {reader.monomial(m): self.integral(Polynomial.monomial(m)) for m in monomials}
 
     def substituted(self, substitution: Substitution) -> SignedMeasure:
         """Return the measure with values for its parameters; not for users."""

@@ -8,6 +8,7 @@ answer the same questions.
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,15 +16,18 @@ from functools import cached_property
 import sympy
 
 from polymoment.algebra.bases import HIGH_DEGREE
-from polymoment.algebra.elimination import eliminate
+from polymoment.algebra.elimination import Row, eliminate
 from polymoment.algebra.frame import Frame
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.polynomial import Origin, Polynomial
-from polymoment.algebra.rationals import ZERO, Rational
+from polymoment.algebra.rationals import ONE, ZERO, Rational
 from polymoment.algebra.spread import frame_from_moments
-from polymoment.algebra.symbolic import brief, numeric
+from polymoment.algebra.symbolic import brief, numeric, tidied
 from polymoment.atoms.table import MomentTable
-from polymoment.errors import InputError
+from polymoment.errors import InputError, InputWarning
+from polymoment.judge.statement.stating import has_rational_coefficients
+from polymoment.model.decimals import seems_rounded
+from polymoment.model.expressions import as_expression
 from polymoment.model.given import moment_row, orthonormal_table
 from polymoment.model.reader import Reader
 
@@ -111,6 +115,22 @@ class ExactMoments:
         """Return the integrals as the user wrote them."""
         return dict(self.written)
 
+    def as_constants(self, reader: Reader) -> dict[Monomial, sympy.Expr]:
+        """Return the moments with nothing rounded; ``moments`` has irrational ones to 40 digits.
+
+        Each is a rational combination of the given values, which elimination finds. In it, the
+        number k stands for the k-th value.
+        """
+        _warn_of_rounded_floats(self.written)
+        rows: list[Row] = []
+        values = []
+        for k, (key, given) in enumerate(self.written.items()):
+            p, factor = _rational_part(reader.read(key), key)
+            rows.append({**p.terms, k: -ONE})
+            values.append(sympy.sympify(reader.read(given).constant_term) / factor)
+        solved = eliminate(rows, rank=lambda column: isinstance(column, tuple), tol=0).solved
+        return {m: sympy.Add(*(c * values[k] for k, c in solved[m].items())) for m in self.moments}
+
     def table_to_invert(self) -> MomentTable:
         """Return the table in orthonormal polynomials, whose matrices are well conditioned."""
         return orthonormal_table(self.moments, self.n)
@@ -126,6 +146,34 @@ class ExactMoments:
             if not math.isnan(value):
                 values[monomial] = value
         return MomentTable(self.n, self.table.degree, values)
+
+
+def _rational_part(p: Polynomial, key: object) -> tuple[Polynomial, sympy.Expr]:
+    """Write a moment's polynomial as one with rational coefficients, and a constant factor."""
+    p = tidied(p)
+    if has_rational_coefficients(p):
+        return p, sympy.S.One
+    factor = sympy.sympify(next(iter(p.terms.values())))
+    rational_part = tidied(p.scaled(1 / factor))
+    if not has_rational_coefficients(rational_part):
+        raise InputError(
+            f"exact=True cannot solve for the moments in {brief(key)}, whose coefficients have an "
+            "irrational ratio; give the moments by monomial"
+        )
+    return rational_part, factor
+
+
+def _warn_of_rounded_floats(written: Mapping[object, object]) -> None:
+    """Warn if a value is a float with all its digits, as a solver or a division leaves it."""
+    for key, given in written.items():
+        if any(map(seems_rounded, as_expression(given).atoms(sympy.Float))):
+            warnings.warn(
+                f"the moment of {brief(key)} is the float {given}, which seems rounded; exact=True "
+                "takes it for that very decimal, so give sympy.Rational values if others are meant",
+                InputWarning,
+                stacklevel=2,
+            )
+            return
 
 
 def read_value(
