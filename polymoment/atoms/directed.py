@@ -16,13 +16,16 @@ import numpy as np
 
 from polymoment.algebra.monomials import monomials_up_to, times
 from polymoment.algebra.polynomial import Polynomial
+from polymoment.algebra.region import Region
 from polymoment.atoms.extraction import Atoms, Spectrum, joint_eigenvectors, plausible_ranks
 from polymoment.atoms.table import MomentTable
 
 
-def directed_mass(table: MomentTable, directions: Sequence[int]) -> float:
-    """Return the integral of |v|^2, which is the mass if all directions have the length 1."""
-    return float(np.nansum([table[(a, a)] for a in directions]))
+def mass_of(table: MomentTable, region: Region) -> float:
+    """Return a measure's mass. With directions, that is the integral of |v|^2."""
+    if not region.directions:
+        return table[()]
+    return float(np.nansum([table[(a, a)] for a in region.directions]))
 
 
 def directed_atoms(

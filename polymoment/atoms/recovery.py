@@ -21,9 +21,8 @@ from polymoment.algebra.inequalities import is_scalar, scalar
 from polymoment.algebra.maps import CONSTANT, Form, FormMatrix, multiplied, total
 from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.rationals import rational
-from polymoment.algebra.region import Region
 from polymoment.assembly.build import Assembled
-from polymoment.atoms.directed import directed_atoms, directed_mass
+from polymoment.atoms.directed import directed_atoms, mass_of
 from polymoment.atoms.extraction import Atoms, MomentMatrices
 from polymoment.atoms.fitting import Fit, Fitter
 from polymoment.atoms.flat_extension import extensions, integrals_of
@@ -62,7 +61,7 @@ class Recovery:
         self._tables = tables(assembled, y)
         self._scalars = scalar_values(assembled, y)
         self._value = float(assembled.full.cost @ y)
-        masses = np.abs(np.nan_to_num(list(map(_mass_of, self._tables, self._program.regions))))
+        masses = np.abs(np.nan_to_num(list(map(mass_of, self._tables, self._program.regions))))
         data_size = float(np.abs(assembled.sdp.rows[:, [0]].data).max(initial=0.0))
         self._mass = typical_mass(float(masses.max()), data_size)
         self._is_empty = masses <= EMPTY * max(self._mass, data_size)
@@ -188,10 +187,6 @@ class Recovery:
         objective = self._program.objective
         [value] = self._at_fit(fit, [objective])
         return value <= self._value + SOLVER_ERROR * self._unit(objective)
-
-
-def _mass_of(table: MomentTable, region: Region) -> float:
-    return directed_mass(table, region.directions) if region.directions else table[()]
 
 
 def typical_mass(largest_mass: float, data_size: float) -> float:

@@ -67,6 +67,11 @@ class Optimum(MomentLedger):
         proved = [found for found in meeting if found.evidence]
         return _best_of(proved or meeting)
 
+    def unproved_closing(self) -> Feasible | None:
+        """Return the best measures that meet the lower bound, but hold only up to rounding."""
+        unproved = [found for found in self.found if not found.evidence]
+        return _best_of([found for found in unproved if self._meets(above(found.value))])
+
     def _meets(self, value: float) -> bool:
         """Tell whether a value is near the lower bound. An unproved one may lie far below it."""
         return abs(value - self.lower) <= self.gap(value)
@@ -129,10 +134,13 @@ class Optimum(MomentLedger):
         return Solved.of(self.model, self.framing.frames, built, self.settings)
 
     def offer_atoms(self, solution: Solved) -> None:
+        """Learn the objective's size from the moments, and fit atoms to them."""
+        if solution.outcome.point is not None:
+            self.size = objective_size(solution)
+            self.fit_atoms(solution)
+
+    def fit_atoms(self, solution: Solved) -> None:
         """Fit atoms to the moments, and to flat extensions of them if those miss the value."""
-        if solution.outcome.point is None:
-            return
-        self.size = objective_size(solution)
         recovery = Recovery(solution.built, solution.y, self.rng)
         for extension_order in (None, solution.built.options.order):
             for fit in recovery.fits(extension_order, self.settings.solver, self.rule):

@@ -18,6 +18,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from polymoment import clock
 from polymoment.algebra.bases import series_of
 from polymoment.algebra.frame import Frame
@@ -40,7 +42,7 @@ from polymoment.rewriting.modelling import Model
 from polymoment.rewriting.restoring import Feasible
 from polymoment.search.hierarchy import Attempt, Remedy, solve_level
 from polymoment.search.ledger import Source
-from polymoment.search.moments.ledger import CLOSE_CONCESSION, objective_size
+from polymoment.search.moments.ledger import CLOSE_CONCESSION
 from polymoment.search.moments.optimum import Optimum
 from polymoment.search.moments.sampling import sample_atoms
 from polymoment.search.precision import with_more_digits
@@ -50,6 +52,9 @@ from polymoment.solvers.outcome import SolverStatus
 
 #: A search for atoms may take as long as the relaxation before it did, and these seconds more.
 ATOM_SECONDS = 1.0
+#: One for a refutation may take this share of the time left, up to so many seconds.
+REFUTATION_SHARE = 0.25
+REFUTATION_SECONDS = 15.0
 #: Unless ``max_order`` asks for it, an order that can only improve a solution may take so many
 #: times as long as the whole search before it,
 PATIENCE = 4.0
@@ -155,7 +160,7 @@ class Solutions(ProvedMeasures):
         if outcome.status is SolverStatus.UNBOUNDED:
             return -math.inf
         if outcome.point is not None and self.has_objective:
-            self.size = objective_size(solution)
+            self.size = _objective_size(solution)
             self.estimate = solution.value
         whole = Face.whole(solution.built, solution.frames)
         best = -math.inf
@@ -188,9 +193,10 @@ class Solutions(ProvedMeasures):
 
     def offer_atoms(self, solution: Solved) -> None:
         """Fit atoms to the moments, which bound a solution unless its constraints were weighted."""
-        if self.has_solution and not self.is_settled and not self.power:
+        has_moments = solution.outcome.point is not None
+        if has_moments and self.has_solution and not self.is_settled and not self.power:
             with clock.within(solution.seconds + ATOM_SECONDS):
-                super().offer_atoms(solution)
+                self.fit_atoms(solution)
 
     def diagnose(self, attempt: Attempt[int, Solved]) -> Remedy[int] | None:
         """Propose other frames, if the solver has a value that no solution has come near."""
@@ -199,6 +205,12 @@ class Solutions(ProvedMeasures):
         if abs(self.estimate - attempt.bound) <= self.gap(self.estimate):
             return None
         return self.framing.remedy(attempt.level, self._frames_to_try(attempt.solution))
+
+
+def _objective_size(solved: Solved) -> float:
+    """Bound the terms of the dual's objective by its largest moment, since it may have no mass."""
+    coefficients = solved.built.full.cost[1:]
+    return float(np.abs(coefficients).sum() * np.abs(solved.y[1:]).max(initial=0.0))
 
 
 def all_orders(ledger: Solutions) -> Tried:
@@ -242,6 +254,8 @@ def _one_relaxation(ledger: Solutions, order: int, power: int) -> None:
     ledger.power = power
     solve_level(ledger, order)
     seconds = stopwatch.seconds + ATOM_SECONDS
+    if not ledger.has_solution:  # Now the status depends on atoms, and not merely a bound.
+        seconds = max(seconds, min(REFUTATION_SECONDS, REFUTATION_SHARE * clock.remaining()))
     if not ledger.is_settled:
         with suppress(TimeoutError), clock.within(seconds):
             sample_atoms(ledger if ledger.has_solution else ledger.alternative)
