@@ -131,7 +131,14 @@ class Incumbents:
         box, sparse
             Those of :meth:`LocalSearch.descend`.
         """
-        refined = self._refined(start, good, box, sparse)
+        return self._submitted(self._refined(start, good, box, sparse))
+
+    def add_projection(self, start: Floats) -> None:
+        """Submit a point of the set near a start in the frame, whatever its value."""
+        self._submitted(self._better(None, project(self._constraints, start)))
+
+    def _submitted(self, refined: Valued | None) -> Valued | None:
+        """Show a point of the frame to the judge, unless it is known or poor; see :meth:`add`."""
         if refined is None:
             return None
         value, u = refined

@@ -6,10 +6,13 @@ objective's cut and the tree discard most of the set. The methods themselves are
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from polymoment import clock
-from polymoment.local.incumbents import SAMPLES
+from polymoment.algebra.arrays import Floats
+from polymoment.local.incumbents import SAMPLES, Incumbents
 from polymoment.local.saddle import DENSE_VARIABLES
 from polymoment.search.minimize.state import Search
 from polymoment.search.strategy import Tried
@@ -21,6 +24,8 @@ EVEN_START = 0.7
 LOCAL_SECONDS = 0.02
 #: In more variables than this, Ipopt is worth its cost to set up where SLSQP has failed.
 IPOPT_VARIABLES = 6
+#: If no descent finds a point of an unbounded set, starts this far out are projected onto it.
+REACHES = (3.0, 100.0, 3000.0)
 
 
 def local_search(search: Search) -> Tried:
@@ -44,4 +49,18 @@ def local_search(search: Search) -> Tried:
 
     if n <= DENSE_VARIABLES and not search.ledger.chain.is_bounded:
         points.add_all(points.far_starts(rng))
+        if not points.found:
+            _project(points, scattered)
     return Tried.YES
+
+
+def _project(points: Incumbents, starts: Floats) -> None:
+    """Project ever farther starts onto the set, until one gives a point.
+
+    Every descent may have ended at a point that is nearly feasible and better than any that is.
+    """
+    for reach, start in itertools.product(REACHES, starts):
+        clock.check_deadline()
+        points.add_projection(reach * start)
+        if points.found:
+            return

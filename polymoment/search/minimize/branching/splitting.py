@@ -126,6 +126,7 @@ class Splitter:
             return
         scores = self.pseudocosts.expected_gains(errors) * np.sqrt(self._shares_of_root(node))
         if not scores.max(initial=0.0) > 0:
+            self._zoom(node, x, start)
             return
         i = int(scores.argmax())
         value = split_value(float(x[i]), node.box[Side.LOWER][i], node.box[Side.UPPER][i])
@@ -143,6 +144,19 @@ class Splitter:
             if lower[i] < 0 < upper[i] and upper[i] - lower[i] == math.inf:
                 self._split_variable(node, i, 0.0, afresh)
                 return
+
+    def _zoom(self, node: Node, x: Floats, start: Start) -> None:
+        """Split the widest side of a box whose relaxation seems exact, and yet gave no good point.
+
+        Then x violates a constraint by less than the solver sees at this box's scale, as the origin
+        does x^2 + y^2 >= 1e-10. In a smaller box it will see that.
+        """
+        lower, upper = np.array(node.box)
+        is_resolved = upper - lower > NARROWEST * np.abs(x)
+        shares = np.where(is_resolved, self._shares_of_root(node), 0.0)[self._nonlinear]
+        if shares.max(initial=0.0) > NARROWEST and np.isfinite(node.box).all():
+            i = int(self._nonlinear[shares.argmax()])
+            self._split_variable(node, i, split_value(float(x[i]), lower[i], upper[i]), start)
 
     def _most_violated_product(self, x: Floats) -> int | None:
         """Return the vanishing product whose smallest factor is largest, unless all do vanish."""

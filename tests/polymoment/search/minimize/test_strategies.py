@@ -197,3 +197,10 @@ def test_without_a_time_limit_the_memory_ends_a_tree():
 def test_an_unknown_method_is_named():
     with pytest.raises(pm.InputError, match="method"):
         pm.minimize(x, CIRCLE, method="fast")
+
+
+@pytest.mark.parametrize(("line", "optimum"), [(y - 1, 1), (x + y - 2, 2)])
+def test_an_isolated_point_that_is_barely_infeasible_is_left_behind(line, optimum):
+    K = pm.SemialgebraicSet([x, y], [Eq(x * line, 0), Eq(y * line, 0), x**2 + y**2 >= 1e-10])
+    result = pm.minimize(x**2 + y**2, K)
+    assert result.status == "optimal" and optimum - 1e-5 < result.lower_bound <= optimum
