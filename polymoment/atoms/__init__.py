@@ -11,6 +11,7 @@ Each file holds one concept, and they are best read in this order.
 - ``integration``: the integrals of an atomic measure.
 - ``fitting``: Gauss-Newton steps that give atoms their last digits.
 - ``recovery``: all these stages, applied to the solution of a relaxation.
+- ``node_elimination``: a local search for few atoms, which needs no relaxation.
 
 Nothing here is proved. What is found is a proposal, which the judge accepts or drops.
 """

@@ -11,22 +11,29 @@ import math
 import numbers
 from typing import Any
 
+import sympy
+
 from polymoment import clock
 from polymoment.algebra.rationals import above
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.atoms.rank import RankRule
 from polymoment.errors import InputError
+from polymoment.judge.polynomials import statements as st
+from polymoment.judge.polynomials.moments import lagrangian
+from polymoment.judge.statement.stating import from_judge
 from polymoment.model.atomic import AtomicMeasure
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.problems.results import MeasureResult, MeasureStatus
-from polymoment.relaxations.certificate import certificate_of
+from polymoment.relaxations.certificate import Certificate, certificate_of
 from polymoment.rewriting.acceptance import checked_atoms
 from polymoment.rewriting.moment_data import MomentData
 from polymoment.search.ledger import out_of_time
 from polymoment.search.moments.existence import Existence
-from polymoment.search.moments.strategies import EXISTENCE
+from polymoment.search.moments.few_atoms import FewAtoms
+from polymoment.search.moments.given import MEASURE
+from polymoment.search.moments.strategies import EXISTENCE, FEW_ATOMS
 from polymoment.search.strategy import pursue
-from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
+from polymoment.settings import TIME_LIMIT, Settings, limited, require_integer, require_tolerance
 from polymoment.solvers.registry import Solver
 
 #: A measure that matches is also proved to exist exactly, if its atoms times the terms of the given
@@ -40,6 +47,7 @@ def find_measure(
     moments: Any,
     K: SemialgebraicSet,
     *,
+    atoms: int | None = None,
     tol: float | None = None,
     noise: float = 0.0,
     rank_rule: RankRule | None = None,
@@ -56,6 +64,9 @@ def find_measure(
     moments
         Values by polynomial, on any finite set: gaps are fine, and so is a missing mass.
         Keys and values may be complex, as in ``{exp(I * k * t): c[k]}``.
+    atoms
+        The most atoms that the measure may have, as for a cubature rule. That search is local: if
+        it fails, the status is "undecided". "no_measure" still says that no measure at all exists.
     tol
         The relative error allowed in each value: by default 1e-6 if the data holds a float,
         and 1e-12 if it is exact.
@@ -79,18 +90,32 @@ def find_measure(
         raise InputError(f"noise must be a nonnegative number, not {noise!r}")
     if tol is not None:
         tol = require_tolerance(tol)
+    if atoms is not None:
+        atoms = require_integer("atoms", atoms, 1)
     try:
         with limited(settings), clock.interruptible():
             data = MomentData(moments, require_set(K), tol, float(noise))
-            ledger = Existence(data, settings, rank_rule)
+            if atoms is None:
+                ledger = Existence(data, settings, rank_rule)
+            else:
+                ledger = FewAtoms(data, settings, rank_rule, atoms)
     except TimeoutError:
         return MeasureResult(status=MeasureStatus.UNDECIDED, reason=out_of_time(settings))
-    pursue(ledger, ledger, EXISTENCE)
+    if isinstance(ledger, FewAtoms):
+        pursue(ledger, ledger, FEW_ATOMS)
+    else:
+        pursue(ledger, ledger, EXISTENCE)
+    return _result(ledger)
+
+
+def _result(ledger: Existence) -> MeasureResult:
+    if not ledger.is_settled:
+        reason = _why_undecided(ledger)
+        steps = tuple(ledger.steps)
+        return MeasureResult(status=MeasureStatus.UNDECIDED, reason=reason, steps=steps)
     if ledger.measure is not None:
         return _with_measure(ledger, ledger.measure)
-    if ledger.lower == math.inf:
-        return _with_separator(ledger)
-    return _undecided(ledger)
+    return _with_separator(ledger)
 
 
 def _with_measure(ledger: Existence, measure: AtomicMeasure) -> MeasureResult:
@@ -130,14 +155,27 @@ def _with_separator(ledger: Existence) -> MeasureResult:
     return MeasureResult(
         status=MeasureStatus.NO_MEASURE,
         reason="the separator is nonnegative on K and negative against the moments",
-        separator=unknown.rewritten.expression(certificate.polynomial()),
+        separator=unknown.rewritten.expression(_separator(ledger, certificate)),
         certificate=certificate,
         exact=True,
         steps=tuple(ledger.steps),
     )
 
 
-def _undecided(ledger: Existence) -> MeasureResult:
+def _separator(ledger: Existence, certificate: Certificate) -> sympy.Expr:
+    """Return the polynomial that a certificate shows to be nonnegative, without a denominator."""
+    multipliers = ledger.proof.multipliers
+    assert multipliers is not None
+    [[*_, ending]] = multipliers.inferences
+    if not isinstance(ending, st.Identity) or max(map(len, ending.weight), default=0) == 0:
+        return certificate.polynomial()
+    separator = lagrangian(ledger.data.problem, multipliers)[MEASURE]
+    return ledger.data.K.core.reader.write(from_judge(separator))
+
+
+def _why_undecided(ledger: Existence) -> str:
+    if isinstance(ledger, FewAtoms) and ledger.measure is not None:
+        return _why_not_fewer(ledger, len(ledger.measure))
     known = ""
     remedies = []
     shortfall = ledger.data.shortfall
@@ -149,5 +187,16 @@ def _undecided(ledger: Existence) -> MeasureResult:
             "bound K: on an unbounded set, a limit of moment sequences may have neither a measure "
             "nor a separator"
         )
-    reason = ledger.reason(known, remedies)
-    return MeasureResult(status=MeasureStatus.UNDECIDED, reason=reason, steps=tuple(ledger.steps))
+    return ledger.reason(known, remedies)
+
+
+def _why_not_fewer(ledger: FewAtoms, found: int) -> str:
+    known = f"a measure with {found} atoms was found, but none with at most {ledger.most}"
+    if ledger.rank > ledger.most:
+        return (
+            f"{known}; a measure has at least as many as the rank of its moment matrix, which is "
+            f"{ledger.rank} in floats; raise atoms"
+        )
+    if ledger.is_out_of_time or ledger.limit:
+        return ledger.reason(known, ["raise atoms"])
+    return f"{known}; the search is local, so one may still exist; raise atoms, or try another seed"

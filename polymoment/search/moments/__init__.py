@@ -4,8 +4,10 @@ Each question has a ledger, which also defines the stages of its hierarchy:
 
 - optimum.py: the best measures of a generalised moment problem;
 - existence.py: whether given moments have a measure;
+- few_atoms.py: the same, with at most so many atoms;
 - nearness.py: the measure whose moments are nearest to given ones;
 - bounding.py: a bound for a problem with equations between measures.
 
-The first three share ledger.py and the strategies in strategies.py.
+All but the last share ledger.py and the strategies in strategies.py. The first and the last choose
+their units by framing.py.
 """

@@ -59,7 +59,9 @@ class Existence(GivenMoments):
 
     def offer_guesses(self, guesses: Iterable[Atoms]) -> None:
         """Keep the match with the fewest atoms, if any guess can be refined to one."""
-        self.measure = self.data.match(guesses)
+        measure = self.data.match(guesses)
+        if measure is not None:
+            self._keep(measure)
 
     def offer_support(self, atoms: Sequence[Atoms]) -> None:
         """Take atoms as a guess, or else as they are if they are proved to have the moments.
@@ -77,7 +79,7 @@ class Existence(GivenMoments):
             return
         [refined] = Accepted([measure], []).moved_to(point.x).measures
         if self.data.matches(refined):
-            self.measure = refined
+            self._keep(refined)
 
     def offer_multipliers(self, multipliers: st.Multipliers) -> None:
         """Submit a separator, if it is nonnegative and refutes all the data within the margins."""
@@ -93,7 +95,7 @@ class Existence(GivenMoments):
         order = sorting(self.data.frame.local_points(points))
         measure = AtomicMeasure(points[order], weights[order], self.data.K.variables)
         if self.data.matches(measure):
-            self.measure = measure
+            self._keep(measure)
 
     def offer_separator(self, multipliers: st.Multipliers) -> None:
         """Submit a separator with any proof that it is nonnegative. May raise ``Invalid``."""
@@ -105,6 +107,11 @@ class Existence(GivenMoments):
         separator = lagrangian(self.data.problem, multipliers).get(MEASURE, {})
         if lowest(replace(chain.case, p=separator), inferences) >= 0:
             super().offer_multipliers(multipliers)
+
+    def _keep(self, measure: AtomicMeasure) -> None:
+        """Keep a measure that matches, unless one with as few atoms is known."""
+        if self.measure is None or len(measure) < len(self.measure):
+            self.measure = measure
 
     # The stages of the hierarchy.
 
@@ -122,11 +129,16 @@ class Existence(GivenMoments):
 
     def offer_dual(self, solution: Solved) -> float:
         """Seek a separator if the distance is positive. Return infinity for one, and else zero."""
-        if solution.value > max(self.data.tol, LEAST_DISTANCE):
-            target = solution.value / 2  # Any positive bound will do, so concede a lot.
+        target = self.target(solution)
+        if target is not None:
             claim = Refutation(self.claim, self.data, solution.model.problem, rational(target))
             self.offer_relaxation(solution, claim, [target], enough=math.inf)
         return max(self.lower, 0.0)
+
+    def target(self, solution: Solved) -> float | None:
+        """Return the distance to prove, if it is positive. Any will do, so half is conceded."""
+        is_positive = solution.value > max(self.data.tol, LEAST_DISTANCE)
+        return solution.value / 2 if is_positive else None
 
     def offer_atoms(self, solution: Solved) -> None:
         """Extend the data itself, and then the relaxation's moments, which are near it.

@@ -13,11 +13,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from polymoment.algebra.elimination import Row, eliminate
 from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.monomials import Monomial, is_exact
+from polymoment.algebra.polynomial import UNIT, Polynomial
 from polymoment.algebra.rationals import INF, ONE, ZERO, Extended, Rational, above, rational
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials.arithmetic import combine
@@ -45,11 +46,14 @@ class _Separation:
         The problem that the proof is about.
     relaxed
         The problem that was relaxed, whose constraints the dual multiplies.
+    denominator
+        What each given polynomial was multiplied by in that problem.
     """
 
     claim: MomentClaim
     data: MomentData
     relaxed: st.Moments
+    denominator: Polynomial = field(default=UNIT, kw_only=True)
 
     @property
     def is_bounded(self) -> bool:
@@ -87,7 +91,7 @@ class _Separation:
                 equations[monomial] = {one: -c}
         equations[None] = {one: rest.get(CONSTANT, {}).get((), ZERO) * data.unit_mass}
         for i, (p, value) in enumerate(zip(data.given, data.given_values)):
-            for monomial, c in for_judge(p).items():
+            for monomial, c in for_judge(p * self.denominator).items():
                 equations.setdefault(monomial, {})[i] = c
             equations[None][i] = rational(value)
         system = [{k: c for k, c in row.items() if c} for row in reversed(equations.values())]

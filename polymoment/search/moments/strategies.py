@@ -8,12 +8,15 @@ The docstring of minimize/strategies.py has a full example.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from polymoment import clock
 from polymoment.search.finite.enumeration import is_discrete
 from polymoment.search.hierarchy import climb, solve_level
+from polymoment.search.moments.denominators import denominators
 from polymoment.search.moments.exchange import exchange
 from polymoment.search.moments.existence import Existence
+from polymoment.search.moments.few_atoms import FewAtoms, eliminate_atoms
 from polymoment.search.moments.given import GivenMoments
 from polymoment.search.moments.ledger import MomentLedger
 from polymoment.search.moments.second_moments import second_moments
@@ -24,6 +27,10 @@ from polymoment.search.strategy import Strategy, Tried
 FIRST_ORDERS = 3
 #: None of them is begun once they have taken so many seconds.
 FIRST_SECONDS = 1.0
+#: Atoms are eliminated from so many random starts before those orders,
+FIRST_STARTS = 3
+#: and from so many after them. The rarest rules that are found take some dozens.
+LATER_STARTS = 60
 
 
 def given_atoms(ledger: GivenMoments) -> Tried:
@@ -68,22 +75,46 @@ def more_digits(ledger: MomentLedger) -> Tried:
     return with_more_digits(ledger, lambda order: solve_level(ledger, order))
 
 
-#: The schedule of a generalised moment problem.
-GENERALISED: tuple[Strategy[MomentLedger], ...] = (
+def _until_any_measure(strategy: Strategy[Existence]) -> Strategy[Existence]:
+    """Skip a strategy once a measure is known, however many atoms that has."""
+
+    def apply(ledger: Existence) -> Tried:
+        return strategy.apply(ledger) if ledger.measure is None else Tried.NO
+
+    return Strategy(strategy.name, apply)
+
+
+#: What settles most moment problems quickly,
+QUICK: tuple[Strategy[MomentLedger], ...] = (
     Strategy("an exchange of atoms", exchange_on_integers),
     Strategy("the moment hierarchy", first_orders),
+)
+#: and what spends the rest of the time.
+THOROUGH: tuple[Strategy[MomentLedger], ...] = (
     Strategy("an exchange of atoms", exchange),
     Strategy("the moment hierarchy", remaining_orders),
     Strategy("more digits", more_digits),
 )
 
+#: The schedule of a generalised moment problem.
+GENERALISED = (*QUICK, *THOROUGH)
+
 GIVEN_ATOMS = Strategy("the atoms of the given moments", given_atoms)
+FACTORS = Strategy("nonnegative factors", second_moments)
+DENOMINATORS = Strategy("denominators", denominators)
 
 #: The schedule for whether given moments have a measure.
-EXISTENCE: tuple[Strategy[Existence], ...] = (
+EXISTENCE: tuple[Strategy[Existence], ...] = (GIVEN_ATOMS, FACTORS, *QUICK, DENOMINATORS, *THOROUGH)
+
+#: The schedule for whether they have one with few atoms.
+FEW_ATOMS: tuple[Strategy[FewAtoms], ...] = (
     GIVEN_ATOMS,
-    Strategy("nonnegative factors", second_moments),
-    *GENERALISED,
+    Strategy("an elimination of atoms", partial(eliminate_atoms, starts=FIRST_STARTS)),
+    _until_any_measure(FACTORS),
+    *QUICK,
+    _until_any_measure(DENOMINATORS),
+    Strategy("an elimination of atoms", partial(eliminate_atoms, starts=LATER_STARTS)),
+    *map(_until_any_measure, THOROUGH),
 )
 
 #: The schedule for which measure is nearest to them.
