@@ -28,6 +28,7 @@ from polymoment.algebra.bases import MONOMIALS, Basis
 from polymoment.algebra.elimination import Echelon
 from polymoment.algebra.maps import Block, Column, MapBuilder
 from polymoment.algebra.monomials import pack
+from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.program import Program
 from polymoment.algebra.series_maps import SeriesBuilder
 from polymoment.assembly import refusal
@@ -111,6 +112,17 @@ class Assembled:
     def known(self) -> Bools:
         """Which entries of y are determined by z."""
         return abs(self.idle).sum(axis=1) == 0
+
+    def integral(self, owner: int, p: Polynomial) -> sparse.csr_array | None:
+        """Write a polynomial's integral as a row to multiply y by; None if z leaves it open."""
+        terms = self.bases[owner].expand(p)  # This is exact, so that no digits cancel.
+        places = [self.place.get(Column(owner, word)) for word in terms]
+        if None in places:
+            return None
+        values = np.array([float(c) for c in terms.values()])
+        row = sparse.csr_array((values, places, [0, len(places)]), shape=(1, len(self.columns)))
+        drift = abs(row @ self.idle) - self.options.tol * (abs(row) @ abs(self.idle))
+        return None if (drift.data > 0).any() else row
 
     @cached_property
     def fixed(self) -> Floats:

@@ -16,7 +16,14 @@ from dataclasses import dataclass
 
 from polymoment.algebra.bases import MONOMIALS, Basis, Series, polynomial_of, series_of
 from polymoment.algebra.elimination import eliminate
-from polymoment.algebra.maps import MOMENT_MATRIX, Block, BlockRow, localizing_block
+from polymoment.algebra.maps import (
+    MOMENT_MATRIX,
+    Block,
+    BlockRow,
+    Form,
+    FormMatrix,
+    localizing_block,
+)
 from polymoment.algebra.monomials import Monomial, graded, monomials_up_to
 from polymoment.algebra.polynomial import UNIT, Polynomial, PolynomialMatrix
 from polymoment.algebra.rationals import ONE, ZERO
@@ -136,11 +143,21 @@ def own_blocks(
         return [localizing_block(g, [word for i in kept for word in series[i]], owner, source)]
 
     b = [UNIT, *(polynomials[i] for i in kept if polynomials[i].degree > 0)]
-    places = [(u, a) for u in b for a in range(len(g))]
-    generator = tuple(tuple({owner: g[a][c] * u * v} for v, c in places) for u, a in places)
+    generator = _kronecker(b, g, owner)
     first = 0 if len(b) == len(kept) else len(g)
-    components = tuple(BlockRow(component, ()) for component in range(first, len(places)))
+    components = tuple(BlockRow(component, ()) for component in range(first, len(generator)))
     return [FoldedBlock(generator, components, owner, source, g=g, listed=Listed(b))]
+
+
+def _kronecker(b: Sequence[Polynomial], g: PolynomialMatrix, owner: int) -> FormMatrix:
+    """Return the integrals of the Kronecker product of b b' and g, which is symmetric."""
+    places = [(u, a) for u in b for a in range(len(g))]
+    matrix: list[tuple[Form, ...]] = []
+    for i, (u, a) in enumerate(places):
+        left = [entry * u for entry in g[a]]
+        mirrored = (row[i] for row in matrix)
+        matrix.append((*mirrored, *({owner: left[c] * v} for v, c in places[i:])))
+    return tuple(matrix)
 
 
 def multiples_up_to(equalities: Iterable[Polynomial], n: int, degree: int) -> list[Polynomial]:

@@ -26,16 +26,16 @@ from polymoment.algebra.program import Program
 from polymoment.algebra.symbolic import brief, numeric
 from polymoment.assembly.build import Assembled, assemble
 from polymoment.assembly.memory import MEMORY_LIMIT
-from polymoment.atoms.table import tables
 from polymoment.errors import InputError
 from polymoment.model.rewritten import RewrittenSet, read_real
-from polymoment.model.sequences import Moments, MomentSequence, computed, numeric_block
+from polymoment.model.sequences import Moments, MomentSequence, numeric_block
 from polymoment.model.sets import SemialgebraicSet, described, require_set
 from polymoment.model.unknowns import Measure
 from polymoment.problems.existence import find_measure
 from polymoment.problems.results import MeasureResult
 from polymoment.relaxations.choices import checked_options
 from polymoment.relaxations.export import Embedded, ExportedProblem
+from polymoment.relaxations.solved_moments import solved_moments
 from polymoment.rewriting.modelling import Model
 from polymoment.solvers.picos_backend import add_blocks, affine, constant
 
@@ -151,24 +151,24 @@ class PicosMoments(Moments):
 
     def _integrals(self, integrands: Sequence[Polynomial]) -> sparse.csr_array:
         """Write the integral of each polynomial as a row to multiply (1, z) by."""
+        built = self._embedded[-1].built
         rows = []
         for p in integrands:
-            row = self._embedded[-1].integral(self._owner, self._frame, p)
+            row = built.integral(self._owner, self._frame.to_local(p))
             if row is None:
                 raise InputError(
                     f"the relaxation does not hold the integral of {brief(self._reader.write(p))}; "
                     "use less sparsity, or a larger basis"
                 )
             rows.append(row)
-        return sparse.vstack(rows, format="csr")
+        return sparse.vstack(rows, format="csr") @ built.lift
 
     def value(self) -> MomentSequence:
         """Return the moments after the problem is solved."""
         for embedded in reversed(self._embedded):
             y = embedded.y
             if y is not None:
-                table = tables(embedded.built, y)[self._owner]
-                return computed(table, self._frame, self.variables)
+                return solved_moments(embedded.built, y, self._owner, self._frame, self.variables)
         raise InputError("the problem has not been solved yet")
 
     def find_measure(self, **options: Any) -> MeasureResult:

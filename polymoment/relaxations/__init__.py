@@ -6,7 +6,8 @@
 - ``dual`` is its sum-of-squares program, with ``dual_terms``. ``export`` states it in PICOS.
 - ``solved`` is what a solver has made of it, as the searches see that. ``proposals`` turns its dual
   into evidence, and ``claims`` submits that to the judge.
-- ``solution`` is the same, as the user sees it, with a ``completion`` of the dropped moments.
+- ``solution`` is the same, as the user sees it. It has ``solved_moments``, and a ``completion`` of
+  those that were dropped.
 - ``certificate`` is a proof as the user sees it, and ``exact_bounds`` makes its identity exact.
   ``shown_identities`` finds that identity, and ``terms`` writes it out with the help of
   ``division``.

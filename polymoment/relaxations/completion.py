@@ -25,6 +25,11 @@ from polymoment.solvers.registry import Solver
 ROOM = 1e-8
 
 
+def uncompleted(built: Assembled, y: Floats) -> Floats:
+    """Return y, with NaN for the moments that a completion would have to choose."""
+    return y if built.planned is built.full else np.where(built.known, y, np.nan)
+
+
 def completed(built: Assembled, y: Floats, solver: Solver | None) -> Floats:
     """Return y, moved along the idle directions as need be; NaN in those if that fails."""
     if built.planned is built.full:
@@ -46,7 +51,7 @@ def completed(built: Assembled, y: Floats, solver: Solver | None) -> Floats:
 
     outcome = solve_sdp(SDP(sdp.cost[used], sdp.rows[:, used], sdp.labels), solver)
     if outcome.status is not SolverStatus.OPTIMAL or outcome.point is None:
-        return np.where(built.known, y, np.nan)
+        return uncompleted(built, y)
     return y + built.idle[:, used[1:] - 1] @ outcome.point[1:]
 
 

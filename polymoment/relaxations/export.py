@@ -17,10 +17,7 @@ from picos.constraints import Constraint
 from scipy import sparse
 
 from polymoment.algebra.arrays import Floats
-from polymoment.algebra.elimination import CANCELLATION
 from polymoment.algebra.frame import Frame
-from polymoment.algebra.maps import Column
-from polymoment.algebra.polynomial import Polynomial
 from polymoment.assembly.build import Assembled, assemble
 from polymoment.solvers.picos_backend import add_blocks, affine, state
 
@@ -38,22 +35,6 @@ class Embedded:
         if self.z is None:
             return self.built.lift @ np.ones(1)
         return None if self.z.value is None else self.built.lift @ np.append(1.0, self.z.np)
-
-    def integral(self, owner: int, frame: Frame, p: Polynomial) -> sparse.csr_array | None:
-        """Write an integral as a row to multiply (1, z) by; None if z leaves it open."""
-        built = self.built
-        # The change of frame and of basis is exact, so that no digits cancel.
-        terms = built.bases[owner].expand(frame.to_local(p))
-        places = [built.place.get(Column(owner, word)) for word in terms]
-        if None in places:
-            return None
-        values = np.array([float(c) for c in terms.values()])
-        row = sparse.csr_array((values, places, [0, len(places)]), shape=(1, len(built.columns)))
-        if built.idle.nnz:
-            drift = abs(row @ built.idle) - CANCELLATION * (abs(row) @ abs(built.idle))
-            if drift.max() > 0:
-                return None
-        return row @ built.lift
 
 
 class ExportedProblem(picos.Problem):

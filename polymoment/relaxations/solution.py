@@ -33,7 +33,7 @@ from polymoment.notebook import table_html
 from polymoment.outward import lower_text, upper_text
 from polymoment.relaxations.certificate import Certificate, certificate_of
 from polymoment.relaxations.claims import MomentClaim, prove
-from polymoment.relaxations.completion import completed
+from polymoment.relaxations.completion import completed, uncompleted
 from polymoment.relaxations.definition import Definition
 from polymoment.relaxations.proposals import as_it_is
 from polymoment.relaxations.solved import Solved
@@ -177,7 +177,7 @@ class Solution:
         """
         solved = self._solved
         settings = replace(solved.settings)  # A copy's time limit starts anew.
-        y = np.where(solved.built.known, solved.y, np.nan)
+        y = uncompleted(solved.built, solved.y)
         with suppress(TimeoutError), limited(settings):
             y = completed(solved.built, solved.y, settings.solver)
         values = {self._model.symbol(u): solved.at(u, y) for u in self._definition.unknowns()}
@@ -280,7 +280,7 @@ class Solution:
     def _moment_matrices(self) -> list[str]:
         """Typeset the first moment matrices in numbers, without any further solve."""
         solved = self._solved
-        y = np.where(solved.built.known, solved.y, np.nan)
+        y = uncompleted(solved.built, solved.y)
         pairs = zip(self._definition.stated, self._definition.matrices)
         matrices = [matrix for (block, _), matrix in pairs if block.source == MOMENT_MATRIX]
         shown = [matrix.latex_at(partial(solved.at, y=y)) for matrix in matrices[:SHOWN_BLOCKS]]

@@ -34,8 +34,9 @@ from polymoment.certify.evidence import FactsByInequality, evidence
 from polymoment.certify.identities import exact_duals, inner_point
 from polymoment.errors import InputError
 from polymoment.judge.polynomials import statements as st
-from polymoment.model.sequences import MomentSequence, added, computed
+from polymoment.model.sequences import MomentSequence, added
 from polymoment.model.unknowns import Measure
+from polymoment.relaxations.solved_moments import solved_moments
 from polymoment.reporting import Step, logger, sense_of
 from polymoment.rewriting.modelling import Model
 from polymoment.settings import Settings
@@ -134,7 +135,9 @@ class Solved:
         """Return a measure's moments, in its own variables; those of its pieces are added up."""
         owners = self.model.owners(measure)
         sequences = [
-            computed(self.tables[k], self.frames[k], self.model.measures[k].set.variables)
+            solved_moments(
+                self.built, self.y, k, self.frames[k], self.model.measures[k].set.variables
+            )
             for k in owners
         ]
         if len(owners) == 1:

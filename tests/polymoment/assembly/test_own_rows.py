@@ -89,3 +89,9 @@ def test_a_basis_that_cannot_express_the_objective_gives_no_bound(basis):
 def test_a_wrong_basis_is_refused(options, message):
     with pytest.raises(pm.InputError, match=message):
         pm.relaxation(x, INTERVAL, **options)
+
+
+def test_the_moments_that_the_rows_hold_are_known_in_a_shifted_frame():
+    K = S([x], [x >= 9, x <= 11])
+    moments = pm.relaxation(x**4 - 200 * x**2, K, basis=[1, x**2]).solve().moments().as_dict()
+    assert moments[x**4] == pytest.approx(10**4, rel=1e-4) and x**3 not in moments
