@@ -10,11 +10,11 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import picos
+import sympy
 from picos.constraints import Constraint
 from scipy import sparse
 
@@ -34,7 +34,7 @@ from polymoment.model.unknowns import Measure
 from polymoment.problems.existence import find_measure
 from polymoment.problems.results import MeasureResult
 from polymoment.relaxations.choices import checked_options
-from polymoment.relaxations.export import Embedded, ExportedProblem
+from polymoment.relaxations.export import Embedded
 from polymoment.relaxations.solved_moments import solved_moments
 from polymoment.rewriting.modelling import Model
 from polymoment.solvers.picos_backend import add_blocks, affine, constant
@@ -178,36 +178,17 @@ class PicosMoments(Moments):
         The options are those of :func:`find_measure`; ``noise`` is by default a solver's accuracy.
         """
         solved = self.value()
-        used = sorted(self._used, key=graded) if self._used else [()]
-        values = {monomial: solved[monomial] for monomial in map(self._reader.monomial, used)}
+        values = self._used_values(solved)
         # In a frame that is smaller than one, the highest moments are small, and so is their error.
         least_moment = min(self._frame.floats.scale.min(), 1.0) ** (2 * self._order)
         mass = abs(solved[1])
         options.setdefault("noise", NOISE * mass * least_moment)
         return find_measure(values, self._set, **options)
 
-
-class ExportedMoments(PicosMoments):
-    """One measure's moments in an exported relaxation, whose own ``integrands`` count as used."""
-
-    def __init__(
-        self,
-        problem: ExportedProblem,
-        owner: int,
-        K: SemialgebraicSet,
-        integrands: Sequence[Polynomial],
-    ) -> None:
-        export = problem.export
-        self._attach(K, owner, export.frames[owner], export.embedded, export.constraints)
-        self._problem = problem
-        self._used.update(monomial for p in integrands for monomial in p.terms)
-
-    def _integrals(self, integrands: Sequence[Polynomial]) -> sparse.csr_array:
-        """Write the same rows, after bringing back any moments that a reduction has dropped."""
-        with suppress(InputError):
-            return super()._integrals(integrands)
-        self._problem.export.unreduce(self._problem)
-        return super()._integrals(integrands)
+    def _used_values(self, solved: MomentSequence) -> dict[sympy.Expr, float]:
+        """Return the solved value of each moment that was used."""
+        used = sorted(self._used, key=graded) if self._used else [()]
+        return {monomial: solved[monomial] for monomial in map(self._reader.monomial, used)}
 
 
 def _integrands(builder: MapBuilder) -> list[Polynomial]:

@@ -16,6 +16,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import sympy
@@ -29,7 +30,7 @@ from polymoment.algebra.region import Region
 from polymoment.algebra.symbolic import parameters
 from polymoment.assembly.options import Options, Sparsity
 from polymoment.assembly.own_rows import Listed
-from polymoment.assembly.plan import Multiples, Plan, plan
+from polymoment.assembly.plan import Plan, plan
 from polymoment.errors import TooLargeError
 from polymoment.relaxations.labelled import (
     LabelledMatrix,
@@ -51,6 +52,27 @@ class Stated(NamedTuple):
 
     block: Block
     basis: RowBasis = MONOMIALS
+
+
+class Equations(NamedTuple):
+    """The equations L(h w) = 0 of one measure, for ``size`` monomials w."""
+
+    owner: int
+    h: Polynomial
+    monomials: Iterable[Monomial]
+    size: int
+
+
+@dataclass(frozen=True)
+class _UpTo:
+    """The monomials in n variables up to a degree. They may be too many to list."""
+
+    n: int
+    degree: int
+
+    def __iter__(self) -> Iterator[Monomial]:
+        for degree in range(self.degree + 1):
+            yield from combinations_with_replacement(range(self.n), degree)
 
 
 @dataclass(frozen=True)
@@ -92,20 +114,16 @@ class Definition:
                 else:
                     yield Stated(localizing_block(g, _rows(region, degree), owner, source))
 
-    def multiples(self) -> Iterator[Multiples]:
-        """Yield each equality h of a set, with the monomials w of its equations L(h w) = 0."""
+    @cached_property
+    def multiples(self) -> list[Equations]:
+        """The equations of each equality of a set."""
+        groups = []
         for owner, region in enumerate(self.model.symbolic.regions):
-            for source, h in enumerate(region.equalities, start=1):
-                monomials = monomials_up_to(range(region.n), 2 * self.options.order - h.degree)
-                yield Multiples(owner, source, h, monomials)
-
-    def _count_multiples(self) -> int:
-        """Count the monomials of all :meth:`multiples`, without listing them."""
-        return sum(
-            math.comb(region.n + 2 * self.options.order - h.degree, region.n)
-            for region in self.model.symbolic.regions
-            for h in region.equalities
-        )
+            for h in region.equalities:
+                degree = 2 * self.options.order - h.degree
+                size = math.comb(region.n + degree, degree)
+                groups.append(Equations(owner, h, _UpTo(region.n, degree), size))
+        return groups
 
     def equalities(self) -> Iterator[sympy.Eq]:
         """Yield the equalities between integrals, and then L(h w) = 0 for the sets' equalities."""
@@ -114,21 +132,21 @@ class Definition:
             unknown = {owner: p for owner, p in form.items() if owner != CONSTANT}
             constant = {CONSTANT: form.get(CONSTANT, NOTHING)}
             yield sympy.Eq(in_symbols(model, unknown), -in_symbols(model, constant), evaluate=False)
-        for group in self.multiples():
+        for group in self.multiples:
             for w in group.monomials:
                 multiple = {group.owner: group.h.shifted(w)}
                 yield sympy.Eq(in_symbols(model, multiple), 0, evaluate=False)
 
     def count_equalities(self) -> int:
         """Count what :meth:`equalities` yields, without writing any of it."""
-        return len(self.model.symbolic.equalities) + self._count_multiples()
+        return len(self.model.symbolic.equalities) + sum(group.size for group in self.multiples)
 
     def unknowns(self) -> list[Column]:
         """List the moments that occur, by measure and in graded order, and then the scalars."""
-        found = self._moments_with(self.multiples()) - {Column(CONSTANT, ())}
+        found = self._moments_with(self.multiples) - {Column(CONSTANT, ())}
         return sorted(found, key=lambda column: (column.owner, graded(column.word)))
 
-    def _moments_with(self, multiples: Iterable[Multiples]) -> set[Column]:
+    def _moments_with(self, multiples: Iterable[Equations]) -> set[Column]:
         """Return the unknowns of the forms, of the matrices, and of some equations L(h w) = 0."""
         forms = self.model.symbolic.forms
         found = {Column(owner, m) for form in forms for owner, p in form.items() for m in p.terms}
@@ -178,7 +196,7 @@ class SparseDefinition(Definition):
                 yield Stated(localizing_block(g, words, block.owner, block.source))
 
     @cached_property
-    def _multiples(self) -> list[Multiples]:
+    def multiples(self) -> list[Equations]:
         """The equations of all cliques, by equality, and then those of solved variables."""
         gathered: dict[tuple[int, int], set[Monomial]] = {}
         for group in self._plan.multiples:
@@ -187,22 +205,16 @@ class SparseDefinition(Definition):
         groups = []
         for (owner, source), monomials in sorted(gathered.items()):
             h = self.model.symbolic.regions[owner].equalities[source - 1]
-            groups.append(Multiples(owner, source, h, sorted(monomials, key=graded)))
+            groups.append(Equations(owner, h, sorted(monomials, key=graded), len(monomials)))
         if any(frame.solved for frame in self.frames):
             moments = self._moments_with(groups)
             for owner, frame in enumerate(self.frames):
                 groups += _substitutions(owner, frame, {m for k, m in moments if k == owner})
-        return [group for group in groups if group.monomials]
-
-    def multiples(self) -> Iterator[Multiples]:
-        """Yield each equality h of a set, with the monomials w of its equations L(h w) = 0."""
-        return iter(self._multiples)
-
-    def _count_multiples(self) -> int:
-        return sum(len(group.monomials) for group in self._multiples)
+        return [group for group in groups if group.size]
 
 
 def _rows(region: Region, degree: int) -> list[Monomial]:
+    """List the monomials up to a degree, unless they are too many."""
     size = math.comb(region.n + degree, degree)
     if size > MAX_ROWS:
         raise TooLargeError(
@@ -211,9 +223,9 @@ def _rows(region: Region, degree: int) -> list[Monomial]:
     return monomials_up_to(range(region.n), degree)
 
 
-def _substitutions(owner: int, frame: Frame, monomials: set[Monomial]) -> Iterator[Multiples]:
+def _substitutions(owner: int, frame: Frame, monomials: set[Monomial]) -> Iterator[Equations]:
     """Yield the equations L((x_i - image) w) = 0 that rid some moments of the solved variables."""
-    for equality, i, image in frame.solved:
+    for _, i, image in frame.solved:
         cofactors: set[Monomial] = set()
         holding = {m for m in monomials if i in m}
         while holding:  # Each round lowers the power of x_i.
@@ -223,4 +235,4 @@ def _substitutions(owner: int, frame: Frame, monomials: set[Monomial]) -> Iterat
             monomials = monomials | brought_in
             holding = {m for m in brought_in if i in m}
         h = Polynomial.monomial((i,)) - image
-        yield Multiples(owner, equality + 1, h, sorted(cofactors, key=graded))
+        yield Equations(owner, h, sorted(cofactors, key=graded), len(cofactors))

@@ -64,8 +64,10 @@ class Dual:
         """For each measure, a polynomial as sums of squares and multiples of its equalities."""
         self._require_writable()
         terms: list[list[sympy.Expr]] = [[] for _ in self._model.measures]
-        for term in self._terms:
-            terms[term.owner].append(term.expression())
+        for squares in self._squares:
+            terms[squares.owner].append(squares.expression())
+        for multiple in self._multiples:
+            terms[multiple.owner].append(multiple.expression())
         return {
             mu: sympy.Eq(self._lagrangian(owner), sympy.Add(*terms[owner]), evaluate=False)
             for owner, mu in enumerate(self._model.measures)
@@ -153,14 +155,9 @@ class Dual:
         q = self._stem("q", "p", "s")
         readers = [mu.set.core.reader for mu in self._model.measures]
         return [
-            Multiple(own.owner, own.h, own.monomials, readers[own.owner], sympy.Symbol(f"{q}_{k}"))
-            for k, own in enumerate(self._definition.multiples(), start=1)
+            Multiple(equations, readers[equations.owner], sympy.Symbol(f"{q}_{k}"))
+            for k, equations in enumerate(self._definition.multiples, start=1)
         ]
-
-    @property
-    def _terms(self) -> list[Squares | Multiple]:
-        """The terms on the right sides of all identities."""
-        return [*self._squares, *self._multiples]
 
     def _require_writable(self) -> None:
         entries = sum(m.size * (m.size + 1) // 2 for m in self._definition.matrices)
@@ -190,6 +187,7 @@ class Dual:
         return sympy.Add(*terms)
 
     def _part(self, form: Form, owner: int) -> sympy.Expr:
+        """Write one owner's part of a form."""
         if owner not in form:
             return sympy.S.Zero
         if 0 <= owner < len(self._model.measures):
@@ -231,6 +229,7 @@ class Dual:
         ]
 
     def _identity_line(self, owner: int, notation: Text) -> str:
+        """Write one measure's identity."""
         terms = []
         for kind in (self._squares, self._multiples):
             own = [term for term in kind if term.owner == owner]

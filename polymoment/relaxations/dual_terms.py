@@ -7,17 +7,16 @@ with a ``legend`` that explains its letters.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
 
 from polymoment import typeset
-from polymoment.algebra.monomials import Monomial
-from polymoment.algebra.polynomial import Polynomial
 from polymoment.model.reader import Reader
 from polymoment.model.sequences import moment_symbol
+from polymoment.relaxations.definition import Equations
 from polymoment.relaxations.labelled import LabelledMatrix
 from polymoment.relaxations.notation import Text
 
@@ -81,8 +80,9 @@ class Squares:
     def legend(self, notation: Text) -> str:
         """Write what v stands for."""
         copies = self._g.rows if self._g.is_Matrix else 1
-        rows = self.matrix.basis[::copies]
-        shown = notation.abridged(map(notation.shortened, rows), len(rows))
+        places = range(0, self.matrix.size, copies)
+        rows = (notation.shortened(self.matrix.row(i)) for i in places)
+        shown = notation.abridged(rows, len(places))
         return f"{notation.write(self.v)} = {notation.bracketed(notation.comma.join(shown))}"
 
 
@@ -90,16 +90,19 @@ class Squares:
 class Multiple:
     """The term h q of one equality h, where q is any combination of some monomials."""
 
-    owner: int
-    h: Polynomial
-    monomials: Sequence[Monomial]
+    equations: Equations
     reader: Reader
     q: sympy.Symbol
+
+    @property
+    def owner(self) -> int:
+        """The number of the measure."""
+        return self.equations.owner
 
     def coefficients(self) -> Iterator[sympy.Symbol]:
         """Yield each monomial's coefficient: in q_1, that is q_1,20 where its moment is y_20."""
         stem, number = self.q.name.split("_")
-        for w in self.monomials:
+        for w in self.equations.monomials:
             index = moment_symbol("", w, self.reader).name.removeprefix("_")
             if index.startswith("{"):  # It names the monomial's variables.
                 yield sympy.Symbol(f"{stem}_{{{number}, {index[1:]}")
@@ -107,19 +110,20 @@ class Multiple:
                 yield sympy.Symbol(f"{stem}_{number},{index}")
 
     def _terms(self) -> Iterator[sympy.Expr]:
-        return (c * self.reader.monomial(w) for c, w in zip(self.coefficients(), self.monomials))
+        monomials = map(self.reader.monomial, self.equations.monomials)
+        return (c * w for c, w in zip(self.coefficients(), monomials))
 
     def expression(self) -> sympy.Expr:
         """Write the term in the coefficients of q."""
-        return self.reader.write(self.h) * sympy.Add(*self._terms())
+        return self.reader.write(self.equations.h) * sympy.Add(*self._terms())
 
     def term(self, notation: Text) -> str:
         """Write the term with the letter q."""
-        return _times(self.reader.write(self.h), notation.write(self.q), notation)
+        return _times(self.reader.write(self.equations.h), notation.write(self.q), notation)
 
     def legend(self, notation: Text) -> str:
         """Write what q stands for."""
-        shown = notation.abridged(map(notation.write, self._terms()), len(self.monomials), "terms")
+        shown = notation.abridged(map(notation.write, self._terms()), self.equations.size, "terms")
         return f"{notation.write(self.q)} = {typeset.added(shown)}"
 
 

@@ -66,7 +66,8 @@ class Export:
         """Add the relaxation without reductions to the problem, unless it has that already."""
         reduced = self.embedded[-1]
         built = reduced.built
-        if not built.options.reduce:
+        is_symmetric = any(any(symmetry.characters) for symmetry in built.plan.symmetries)
+        if not is_symmetric and built.planned is built.full:
             return
         whole = assemble(built.program, replace(built.options, reduce=False, bases=built.bases))
         z, constraints = add_blocks(problem, whole.sdp, "z_whole")

@@ -105,9 +105,13 @@ class LabelledMatrix:
     @property
     def basis(self) -> list[sympy.Expr]:
         """The polynomial u of each row; the entry in rows u and v is L(multiplier u v)."""
+        return list(map(self.row, range(self.size)))
+
+    def row(self, i: int) -> sympy.Expr:
+        """Return the polynomial of one row, without writing the others; not for users."""
         if self._block.owner == CONSTANT:
-            return [sympy.S.One] * self.size
-        return [self._written(self._basis.element(word)) for _, word in self._block.rows]
+            return sympy.S.One
+        return self._written(self._basis.element(self._block.rows[i].word))
 
     @property
     def multiplier(self) -> sympy.Expr | sympy.Matrix | None:

@@ -240,7 +240,7 @@ class Relaxation:
         They are PICOS expressions, for further constraints or another objective, and have values
         once the problem is solved. The measure is needed only if there are several.
         """
-        from polymoment.plugin.cones import ExportedMoments
+        from polymoment.plugin.exported import ExportedMoments
         from polymoment.relaxations.export import ExportedProblem
 
         if not isinstance(problem, ExportedProblem) or problem.export.source is not self:

@@ -4,7 +4,7 @@ import numpy as np
 import picos
 import pytest
 import sympy
-from polynomials import CIRCLE, DISC, ball, monomials, x, y
+from polynomials import CIRCLE, DISC, x, y
 from sympy import Eq
 
 import polymoment as pm
@@ -92,8 +92,8 @@ def test_no_unknown_takes_a_users_name():
 
 def test_a_large_dual_is_shown_but_not_written():
     v = sympy.symbols("x:40")
-    dual = pm.relaxation(sum(monomials(v, 1)), ball(v), 2).dual()
-    assert "(861 x 861)" in dual.text() and len(dual.text()) < 1000
-    assert len(dual._repr_latex_()) < 2000
+    dual = pm.relaxation(sum(v), S(v, [Eq(u**2, 1) for u in v]), 3).dual()
+    assert "(12341 x 12341)" in dual.text() and len(dual.text()) < 4000
+    assert len(dual._repr_latex_()) < 4000
     with pytest.raises(pm.TooLargeError, match="too many to write"):
         dual.identity  # noqa: B018

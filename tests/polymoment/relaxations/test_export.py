@@ -65,6 +65,8 @@ def test_own_rows_hold_only_their_products():
     problem.add_constraint(moments[p] == 3)
     problem.solve(solver="cvxopt")
     assert problem.value == pytest.approx(4, abs=1e-5)
+    points = moments.find_measure().measure.points
+    assert points + points**2 == pytest.approx(3, abs=1e-3)
 
 
 def test_several_measures():
