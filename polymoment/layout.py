@@ -17,6 +17,8 @@ from polymoment import typeset
 
 #: A line holds about so many characters, which leaves room for a label in a notebook's width.
 LINE_WIDTH = 95
+#: The space between two columns of a matrix, in characters.
+COLUMN_GAP = 2
 #: A list with at most so many items is shown whole.
 MOST_ITEMS = 12
 #: Of a longer one, so many are shown.
@@ -24,12 +26,16 @@ FIRST_ITEMS = 6
 
 #: What nests in LaTeX, what a line may be broken at, and any other command or character.
 _TOKEN = re.compile(
-    r"(?P<opens>\{|\\begin\b|\\left\b(?!\())|(?P<closes>\}|\\end\b|\\right\b(?!\)))"
+    r"(?P<opens>\{|\\begin\b|\\left\b\(?)|(?P<closes>\}|\\end\b|\\right\b\)?)"
     r"|(?P<breaks> (?:[-+=]|\\[lg]eq|\\ \\text\{(?:or|and)\}) |(?<=,)\\ )|\\[a-zA-Z]+|\\?.",
     re.DOTALL,
 )
+_FIXED_SIZE = {r"\left(": r"\Bigl(", r"\right)": r"\Bigr)"}
+_ROW_BREAK = r"\\"
 _FRACTION = re.compile(r"\\frac\{(\d+)\}\{(\d+)\}")
-_INVISIBLE = re.compile(r"\\(?:left|right|text|mbox|mathbb|mathcal|operatorname)\b|[{}^_ ]")
+_INVISIBLE = re.compile(
+    r"\\(?:begin|end)\{\w+\}|\\(?:left|right|text|mbox|mathbb|mathcal|operatorname)\b|[{}^_ ]"
+)
 
 Item = TypeVar("Item")
 
@@ -74,9 +80,9 @@ def point(coordinates: Sequence[sympy.Basic]) -> str:
     return rf"\left({symbols(coordinates)}\right)"
 
 
-def stacked(lines: Sequence[str]) -> str:
-    """Put lines one below the other, flush left. Each is broken if it is too wide."""
-    broken = [part for line in lines for part in _broken(line)]
+def stacked(lines: Sequence[str], room: int = LINE_WIDTH) -> str:
+    """Put lines one below the other, flush left. Each is broken if it is wider than the room."""
+    broken = [part for line in lines for part in _broken(line, room)]
     if len(broken) == 1:
         return broken[0]
     return _aligned(f"& {line}" for line in broken)
@@ -109,6 +115,8 @@ def width(formula: str) -> int:
     >>> width(r"\frac{1}{100} \alpha^{2} + 1")
     9
     """
+    if _ROW_BREAK in formula:  # It holds a matrix or a column, whose rows share the width.
+        return max(map(width, formula.split(_ROW_BREAK)))
     flat = _FRACTION.sub(lambda fraction: max(fraction.groups(), key=len), formula)
     operators = len(re.findall(r" [-+=] |\\[lg]eq|\\[lc]dots", flat))
     visible = re.sub(r"\\[a-zA-Z]+", "c", _INVISIBLE.sub("", flat.replace(" ", "{}")))
@@ -120,36 +128,48 @@ def _aligned(rows: Iterable[str]) -> str:
     return rf"\begin{{aligned}} {body} \end{{aligned}}"
 
 
-def _broken(formula: str) -> list[str]:
+def _broken(formula: str, room: int = LINE_WIDTH) -> list[str]:
     """Fill lines with the pieces of a formula, and indent all but the first."""
-    if width(formula) <= LINE_WIDTH:
+    if formula.startswith("-"):  # In a column, LaTeX would space it as a subtraction.
+        formula = "{-}" + formula[1:]
+    if width(formula) <= room:
         return [formula]
     lines: list[str] = []
-    for piece in _pieces(formula):
-        if lines and width(lines[-1] + piece) <= LINE_WIDTH:
+    for piece in _fitting_pieces(formula, room):
+        if lines and width(lines[-1] + piece) <= room:
             lines[-1] += piece
         else:
             lines.append(rf"\quad {{}}{piece}" if lines else piece)
     return lines
 
 
-def _pieces(formula: str) -> Iterator[str]:
+def _fitting_pieces(formula: str, room: int) -> Iterator[str]:
+    """Cut a formula into its terms, and inside parentheses only where a term is too wide."""
+    for term in _pieces(formula, opens_parentheses=False):
+        if width(term) <= room:
+            yield term
+        else:
+            yield from _pieces(term, opens_parentheses=True)
+
+
+def _pieces(formula: str, opens_parentheses: bool) -> Iterator[str]:
     """Cut a formula before each sign or relation that stands in no braces and in no matrix.
 
-    Parentheses that grow with their content cannot span two lines, so they get a fixed size.
+    Parentheses that grow with their content cannot span two lines. So to cut inside them, they are
+    given a fixed size.
     """
     depth = 0
     piece = ""
     for token in _TOKEN.finditer(formula):
         text = token.group()
-        if token["opens"]:
+        if opens_parentheses and depth == 0 and text in _FIXED_SIZE:
+            text = _FIXED_SIZE[text]
+        elif token["opens"]:
             depth += 1
         elif token["closes"]:
             depth -= 1
-        elif depth == 0 and token["breaks"]:
+        elif depth == 0 and token["breaks"] and piece:
             yield piece
             piece = ""
-        elif depth == 0:
-            text = {r"\left": r"\Bigl", r"\right": r"\Bigr"}.get(text, text)
         piece += text
     yield piece

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -53,8 +53,10 @@ def latex(expression: sympy.Basic) -> str:
     return _Printer().doprint(expression)
 
 
-def short(expression: sympy.Basic) -> str:
+def short(expression: sympy.Basic, aliases: Mapping[Hashable, str] | None = None) -> str:
     r"""Typeset an expression or a relation, with long sums, numbers and matrices cut short.
+
+    ``aliases`` gives other names to objects inside it, such as measures that have the same one.
 
     >>> x = sympy.symbols("x:9")
     >>> print(short(x[0] / 3 <= sympy.Rational(10**300, 7)))
@@ -62,7 +64,7 @@ def short(expression: sympy.Basic) -> str:
     >>> short(sympy.expand(sum(x) ** 2)).endswith(r"x_{5}^{2} + \cdots\ \text{(39 more terms)}")
     True
     """
-    return _ShortPrinter().doprint(expression)
+    return _ShortPrinter(aliases or {}).doprint(expression)
 
 
 def number(value: Fraction | float) -> str:
@@ -132,6 +134,22 @@ def is_short(printer: Printer) -> bool:
     return isinstance(printer, _ShortPrinter)
 
 
+def part(printer: Printer, expression: sympy.Basic) -> str:
+    """Typeset a part of such an object, with its names as text even if the printer is sympy's."""
+    return short(expression) if is_short(printer) else latex(expression)
+
+
+def name(printer: Printer, named: Hashable, own: str) -> str:
+    """Typeset the name of such an object: its alias if the printer has one, and else its own."""
+    aliases = printer.aliases if isinstance(printer, _ShortPrinter) else {}
+    return latex(sympy.Symbol(aliases.get(named, own)))
+
+
+def parenthesised(formula: str) -> str:
+    """Put a formula in parentheses of its own height."""
+    return rf"\left({formula}\right)"
+
+
 class _Printer(LatexPrinter):
     """sympy's printer, which asks this method for the LaTeX of each symbol."""
 
@@ -151,8 +169,9 @@ class _Printer(LatexPrinter):
 class _ShortPrinter(_Printer):
     """The printer of :func:`short`. It counts the terms of the one formula that it prints."""
 
-    def __init__(self) -> None:
+    def __init__(self, aliases: Mapping[Hashable, str]) -> None:
         super().__init__()
+        self.aliases = aliases
         self._terms_so_far = 0
 
     def _print_Rational(self, value: sympy.Rational) -> str:
@@ -171,8 +190,10 @@ class _ShortPrinter(_Printer):
         count = len(terms) + sum(term.count for term in total.args if isinstance(term, Omitted))
         if count > MOST_TERMS:
             terms = terms[:FIRST_TERMS]
-        if not any(term.has(sympy.Add) for term in terms):
+        if all(map(_is_simple, terms)):
             terms = sympy.Add(*terms, evaluate=False).as_ordered_terms()
+        elif terms[0].is_Number:  # sympy keeps a constant first.
+            terms = [*terms[1:], terms[0]]
         shown: list[str] = []
         for term in terms:
             if shown and self._terms_so_far >= FULL_FORMULA:
@@ -188,9 +209,9 @@ class _ShortPrinter(_Printer):
         coefficient, factors = product.as_coeff_mul(rational=False)
         if any(factor.is_Pow and factor.exp.is_negative for factor in factors):
             return super()._print_Mul(product)  # It is a quotient.
-        simple = [factor for factor in factors if not factor.has(sympy.Add)]
+        simple = list(filter(_is_simple, factors))
         simple.sort(key=lambda factor: factor.as_base_exp()[0].sort_key())
-        ordered = [*simple, *(factor for factor in factors if factor.has(sympy.Add))]
+        ordered = [*simple, *(factor for factor in factors if not _is_simple(factor))]
         shown = " ".join(self._first(ordered, "factor"))
         if coefficient == 1:
             return shown
@@ -216,13 +237,18 @@ class _ShortPrinter(_Printer):
             return list(map(self._factor, parts))
         return [*map(self._factor, parts[:FIRST_TERMS]), more(len(parts) - FIRST_TERMS, noun)]
 
-    def _factor(self, part: sympy.Basic) -> str:
+    def _factor(self, inner: sympy.Basic) -> str:
         """Print a part of something larger, in parentheses if it binds less tightly."""
-        shown = self._print(part)
-        is_negative = isinstance(part, sympy.Expr) and shown.startswith("-")
-        if is_negative or isinstance(part, sympy.Add | sympy.And | sympy.Or):
-            return rf"\left({shown}\right)"
+        shown = self._print(inner)
+        is_negative = isinstance(inner, sympy.Expr) and shown.startswith("-")
+        if is_negative or isinstance(inner, sympy.Add | sympy.And | sympy.Or):
+            return parenthesised(shown)
         return shown
+
+
+def _is_simple(term: sympy.Expr) -> bool:
+    """Tell whether sympy can sort a term quickly: it holds no sum, integral or measure."""
+    return not term.has(sympy.Add) and not any(hasattr(atom, "_latex") for atom in term.atoms())
 
 
 def added(terms: Sequence[str]) -> str:
@@ -251,12 +277,12 @@ def bracketed(cells: Sequence[Sequence[str]], shape: tuple[int, int]) -> str:
     return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}{size}"
 
 
-def _word(name: str) -> str:
+def _word(text: str) -> str:
     """Typeset a plain name as mathematics, and any other as text."""
-    is_greek = name.startswith("\\") and name[1:] in greek_letters_set
-    is_index = re.fullmatch("[0-9,]+", name) is not None
+    is_greek = text.startswith("\\") and text[1:] in greek_letters_set
+    is_index = re.fullmatch("[0-9,]+", text) is not None
     if is_greek or is_index:
-        return name
-    if _PLAIN.fullmatch(name):
-        return sympy.latex(sympy.Symbol(name))
-    return for_latex(name)
+        return text
+    if _PLAIN.fullmatch(text):
+        return sympy.latex(sympy.Symbol(text))
+    return for_latex(text)

@@ -11,7 +11,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from polymoment import layout
 from polymoment.algebra.arrays import Floats
+
+_RANK = r"\operatorname{rank}"
 
 
 def flat_order(ranks: Sequence[int], shift: int) -> int | None:
@@ -57,3 +60,11 @@ class Flatness:
 
     def __repr__(self) -> str:
         return f"Flatness(ranks={self.ranks}, shift={self.shift}, order={self.order})"
+
+    def _repr_latex_(self) -> str:
+        ranks = ", ".join(layout.abridged(map(str, self.ranks), len(self.ranks), "order"))
+        verdict = rf"\text{{not flat with the shift {self.shift}}}"
+        if self.order is not None:
+            equal = rf"{_RANK} M_{{{self.order}}} = {_RANK} M_{{{self.order - self.shift}}}"
+            verdict = rf"\text{{flat, since }} {equal}"
+        return layout.displayed(rf"{_RANK} M_{{t}} = {ranks}; \quad {verdict}")

@@ -7,6 +7,7 @@ The objects that users hold:
   moments (whose ``shapes`` are recognised), and linear combinations of both.
 - ``atomic``, ``sequences`` and ``christoffel``: atomic measures, moment sequences, and their
   Christoffel function. ``stored`` and ``given`` hold the numbers behind a sequence.
+- ``formulas``: sets and moment matrices in LaTeX, for a notebook.
 
 The way in, from sympy to exact polynomials:
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.algebra.arrays import Floats, Ints
 from polymoment.algebra.monomials import monomials_up_to
 from polymoment.algebra.polynomial import Polynomial
@@ -97,6 +98,18 @@ class AtomicMeasure:
     def _repr_html_(self) -> str:
         return measure_html(self)
 
+    def _repr_latex_(self) -> str:
+        atoms = map(_atom_formula, self.weights, self.points)
+        return layout.displayed(
+            layout.wrapped(typeset.added(layout.abridged(atoms, len(self), "atom")))
+        )
+
+
+def _atom_formula(weight: float, point: Points) -> str:
+    """Typeset a weight times Dirac's measure at a point."""
+    coordinates = layout.point(sympy.sympify(point.tolist()))
+    return rf"{typeset.number(float(weight))} \, \delta_{{{coordinates}}}"
+
 
 def _checked_points(given: object, weights: Floats, coordinates: Coordinates) -> Points:
     """Return a copy of some points, with a row for each weight and a column for each variable."""
@@ -127,10 +140,11 @@ def _value(
     return value
 
 
-def measure_html(measure: AtomicMeasure) -> str:
-    """Lay out a measure's atoms as a table for a notebook."""
+def measure_html(measure: AtomicMeasure, name: str = "") -> str:
+    """Lay out a measure's atoms as a table for a notebook, perhaps with the unknown's name."""
     rows = [[w, *x] for w, x in zip(measure.weights.tolist(), measure.points.tolist())]
-    return table_html(repr(measure), rows, ["weight", *map(str, measure.variables)])
+    caption = f"{name} = {measure!r}" if name else repr(measure)
+    return table_html(caption, rows, ["weight", *map(str, measure.variables)])
 
 
 def exact_atoms(measure: AtomicMeasure) -> Atoms:

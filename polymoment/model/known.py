@@ -86,7 +86,7 @@ def lebesgue(K: SemialgebraicSet) -> SignedMeasure:
             f"{brief(K)} is not a box, an ellipsoid or a simplex with an interior, described by "
             "its own inequalities alone"
         )
-    return _as_measure(placed, K.variables)
+    return _as_measure(placed, K.variables, support=K)
 
 
 def _recognised(K: SemialgebraicSet) -> Placed | None:
@@ -107,9 +107,11 @@ def _recognised(K: SemialgebraicSet) -> Placed | None:
     return None
 
 
-def _as_measure(placed: Placed, variables: Sequence[Variable]) -> SignedMeasure:
+def _as_measure(
+    placed: Placed, variables: Sequence[Variable], support: SemialgebraicSet | None = None
+) -> SignedMeasure:
     """Return the affine image of a standard measure, as a measure in some variables."""
-    standard = SignedMeasure(tuple(variables), (WrittenSummand(placed.known),))
+    standard = SignedMeasure(tuple(variables), (WrittenSummand(placed.known, support=support),))
     images = placed.origin + placed.axes * sympy.Matrix(variables)
     return standard.pushforward(dict(zip(variables, images)))
 

@@ -10,6 +10,7 @@ Any other function of the variables is refused. The subclass ``door.Door`` reads
 
 from __future__ import annotations
 
+import heapq
 import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,6 +19,7 @@ from fractions import Fraction
 
 import sympy
 
+from polymoment import typeset
 from polymoment.algebra.monomials import Monomial, from_exponents
 from polymoment.algebra.polynomial import UNIT, Origin, Polynomial
 from polymoment.algebra.rationals import Rational, rational
@@ -65,6 +67,16 @@ class Reader:
         origin = polynomial.origin
         terms = polynomial.terms.items()
         return sympy.Add(*(write_number(c, origin) * self.monomial(m) for m, c in terms))
+
+    def write_first_terms(self, polynomial: Polynomial) -> sympy.Expr:
+        """Write as much of a polynomial as ``typeset.short`` shows, with a count of the rest."""
+        terms = polynomial.terms
+        if len(terms) <= typeset.MOST_TERMS:
+            return self.write(polynomial)
+        highest = heapq.nsmallest(typeset.FIRST_TERMS, terms, key=lambda m: (-len(m), m))
+        first = self.write(Polynomial({m: terms[m] for m in highest}, polynomial.origin))
+        rest = typeset.Omitted(len(terms) - len(highest))
+        return sympy.Add(*sympy.Add.make_args(first), rest, evaluate=False)
 
     def _read_without_sympy(self, value: object) -> Polynomial | None:
         """Read the forms of a polynomial that are no expression; return None for all others."""

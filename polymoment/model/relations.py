@@ -6,13 +6,14 @@ which are read as polynomials for a set, and as sums of integrals for a moment p
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.algebra.symbolic import brief
 from polymoment.errors import InputError
 from polymoment.model.expressions import is_complex
@@ -39,6 +40,16 @@ class PSD:
     def is_real(self) -> bool:
         """Whether the matrix holds neither the imaginary unit nor a complex symbol."""
         return not self.matrix.has(sympy.I) and not any(map(is_complex, self.matrix.free_symbols))
+
+    def _repr_latex_(self) -> str:
+        return layout.displayed(short_constraint(self))
+
+
+def short_constraint(constraint: object, aliases: Mapping[Hashable, str] | None = None) -> str:
+    """Typeset a constraint for a notebook, as ``typeset.short`` does an expression."""
+    if isinstance(constraint, PSD):
+        return rf"{typeset.short(constraint.matrix, aliases)} \succeq 0"
+    return typeset.short(constraint, aliases)
 
 
 def _as_matrix(given: Iterable[Iterable[object]]) -> sympy.ImmutableMatrix:

@@ -15,6 +15,7 @@ from typing import Any
 
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import HIGH_DEGREE
 from polymoment.algebra.frame import Frame
@@ -28,8 +29,9 @@ from polymoment.atoms.flatness import Flatness
 from polymoment.atoms.rank import RankRule
 from polymoment.atoms.table import MomentTable, evaluate
 from polymoment.errors import InputError
+from polymoment.model import formulas
 from polymoment.model.christoffel import Christoffel
-from polymoment.model.expressions import Variable
+from polymoment.model.expressions import Variable, as_expression
 from polymoment.model.reader import Reader
 from polymoment.model.relations import PSD
 from polymoment.model.sets import SemialgebraicSet
@@ -38,6 +40,10 @@ from polymoment.settings import require_integer
 
 #: With more variables, a moment's symbol names its monomial instead of listing exponents.
 LISTED_EXPONENTS = 12
+#: A notebook shows a sequence of symbols by its moment matrix of this order.
+SHOWN_ORDER = 2
+#: It shows a solver's moments to so many digits, which is about all that they have.
+SHOWN_DIGITS = 5
 
 
 class Moments:
@@ -103,6 +109,13 @@ class SymbolicMoments(Moments):
 
     def _symbol(self, column: Column) -> sympy.Symbol:
         return moment_symbol(self._name, column.word, self._reader)
+
+    def _repr_latex_(self) -> str:
+        def moment(monomial: Monomial) -> str:
+            return typeset.short(moment_symbol(self._name, monomial, self._reader))
+
+        lines = formulas.moment_matrix(self._reader, SHOWN_ORDER, moment)
+        return layout.displayed(layout.stacked(lines))
 
 
 class MomentSequence(Moments):
@@ -218,6 +231,31 @@ class MomentSequence(Moments):
         count = len(self._stored.table.values)
         variables = brief(self.variables)
         return f"MomentSequence({count} moments of degree <= {self._degree} in {variables})"
+
+    def _repr_latex_(self) -> str:
+        """Show the least moment matrix that holds every degree, with "?" for what is unknown."""
+        count = len(self._stored.table.values)
+        variables = layout.symbols(self.variables)
+        caption = (
+            rf"\text{{{count:,} moments of degree}} \leq {self._degree} \text{{ in }} {variables}"
+        )
+        matrix = formulas.moment_matrix(self._reader, (self._degree + 1) // 2, self._shown_moment)
+        return layout.displayed(layout.stacked([caption, *matrix]))
+
+    def _shown_moment(self, monomial: Monomial) -> str:
+        """Typeset a moment: as it was given if that is known, and else as a decimal."""
+        value = self._moment(monomial)
+        if math.isnan(value):
+            return "?"
+        if self._is_solved or isinstance(self._stored, SolvedMoments):
+            return typeset.decimal(f"{value:.{SHOWN_DIGITS}g}")
+        given = self._stored.written.get(self._reader.monomial(monomial))
+        if given is not None:
+            return typeset.short(as_expression(given))
+        is_rational = self._stored.origin is Origin.EXACT
+        return typeset.short(
+            sympy.sympify(self._stored.moments[monomial] if is_rational else value)
+        )
 
     @property
     def _degree(self) -> int:

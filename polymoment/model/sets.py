@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
+from polymoment import layout
 from polymoment.algebra.coefficients import Constant
 from polymoment.algebra.evaluation import FEASIBILITY
 from polymoment.algebra.inequalities import is_scalar, scalar
@@ -27,6 +28,7 @@ from polymoment.errors import InputError
 from polymoment.judge.derivation.definitions import lift
 from polymoment.judge.statement.checking import Checker
 from polymoment.judge.statement.domains import Domain, Relation
+from polymoment.model import formulas
 from polymoment.model.alphabet import Alphabet
 from polymoment.model.assumptions import assumed_signs, is_declared_integer
 from polymoment.model.conditions import read_conditions
@@ -36,7 +38,10 @@ from polymoment.model.expressions import Variable, as_expression
 from polymoment.model.parameters import Substitution, symbols_in
 from polymoment.model.presolving import Presolved, presolve
 from polymoment.model.reader import Reader
-from polymoment.model.relations import PSD, listed, relations
+from polymoment.model.relations import PSD, listed, relations, short_constraint
+
+#: Writes a polynomial in sympy.
+Writer = Callable[[Polynomial], sympy.Expr]
 
 
 @dataclass(frozen=True)
@@ -120,7 +125,7 @@ class SemialgebraicSet:
     @property
     def inequalities(self) -> list[sympy.Expr | sympy.Matrix]:
         """The polynomials g >= 0 and the PSD matrices."""
-        return [_written(g, self.core.reader) for g in self.core.symbolic.inequalities]
+        return [_written(g, self.core.reader.write) for g in self.core.symbolic.inequalities]
 
     @property
     def equalities(self) -> list[sympy.Expr]:
@@ -166,7 +171,26 @@ class SemialgebraicSet:
     def __repr__(self) -> str:
         return f"SemialgebraicSet({brief(list(self.variables))}, {brief(list(self.constraints))})"
 
+    def _repr_latex_(self) -> str:
+        return layout.displayed(self.formula)
+
     # What the rest of the package uses.
+
+    @property
+    def formula(self) -> str:
+        """The set in LaTeX, abridged if it is large; not for users."""
+        return formulas.set_builder(self.memberships, self.constraint_formulas)
+
+    @property
+    def memberships(self) -> str:
+        """In LaTeX, which variables are real, whole or complex; not for users."""
+        return formulas.memberships(self._coordinates, self.domain.integers)
+
+    @property
+    def constraint_formulas(self) -> list[str]:
+        """The constraints in LaTeX, or the first of many; not for users."""
+        shown = map(short_constraint, self.constraints)
+        return layout.abridged(shown, len(self.constraints), "constraint")
 
     @property
     def coordinates(self) -> Coordinates:
@@ -251,11 +275,11 @@ def _one_by_one(constraints: Sequence[object]) -> tuple[object, ...]:
         return tuple(constraints)
 
 
-def _written(g: PolynomialMatrix, reader: Reader) -> sympy.Expr | sympy.Matrix:
+def _written(g: PolynomialMatrix, write: Writer) -> sympy.Expr | sympy.Matrix:
     """Write an inequality as its polynomial, or as its matrix."""
     if is_scalar(g):
-        return reader.write(scalar(g))
-    return sympy.Matrix([list(map(reader.write, row)) for row in g])
+        return write(scalar(g))
+    return sympy.Matrix([list(map(write, row)) for row in g])
 
 
 def _read_point(point: object, coordinates: Coordinates) -> list[Constant] | None:
@@ -298,12 +322,23 @@ class _Described(SemialgebraicSet):
     @property
     def constraints(self) -> tuple[sympy.Basic, ...]:
         """The constraints as relations."""
-        constraints = []
-        for g in self.inequalities:
-            constraints.append(PSD(g) if g.is_Matrix else sympy.Ge(g, 0, evaluate=False))
-        for h in self.equalities:
-            constraints.append(sympy.Eq(h, 0, evaluate=False))
-        return tuple(constraints)
+        return tuple(self._relations(self.core.reader.write))
+
+    @property
+    def constraint_formulas(self) -> list[str]:
+        """The constraints in LaTeX, of which only the first terms are ever written."""
+        region = self.core.symbolic
+        shown = map(short_constraint, self._relations(self.core.reader.write_first_terms))
+        count = len(region.inequalities) + len(region.equalities)
+        return layout.abridged(shown, count, "constraint")
+
+    def _relations(self, write: Writer) -> Iterator[sympy.Basic | PSD]:
+        """Write the constraints one by one."""
+        for inequality in self.core.symbolic.inequalities:
+            g = _written(inequality, write)
+            yield PSD(g) if g.is_Matrix else sympy.Ge(g, 0, evaluate=False)
+        for h in self.core.symbolic.equalities:
+            yield sympy.Eq(write(h), 0, evaluate=False)
 
     def substituted(self, substitution: Substitution) -> SemialgebraicSet:
         """Put checked values into the polynomials."""

@@ -7,7 +7,7 @@ polynomial is integrated, which ``judge.statement.measures`` does by the operati
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple, Protocol
@@ -15,14 +15,15 @@ from typing import Any, NamedTuple, Protocol
 import sympy
 from sympy.printing.printer import Printer
 
+from polymoment import layout, typeset
 from polymoment.algebra.monomials import monomials_up_to
-from polymoment.algebra.polynomial import Polynomial
-from polymoment.algebra.symbolic import brief, tidied
+from polymoment.algebra.polynomial import Origin, Polynomial
+from polymoment.algebra.symbolic import brief, tidied, write_number
 from polymoment.errors import InputError
-from polymoment.escaping import for_latex
 from polymoment.judge.statement.measures import (
     Density,
     Derivative,
+    Distribution,
     Image,
     Known,
     Operation,
@@ -32,16 +33,21 @@ from polymoment.model.decimals import decimals
 from polymoment.model.expressions import Variable, as_expression
 from polymoment.model.parameters import Substitution
 from polymoment.model.reader import Reader
+from polymoment.model.sets import SemialgebraicSet
 from polymoment.model.shapes import as_shape, require_covariance
 from polymoment.settings import require_integer
 
 
-class Unknown(Protocol):
+class Unknown(Hashable, Protocol):
     """An unknown ``Measure``, as a summand sees it."""
 
     @property
     def name(self) -> str:
         """How it is shown."""
+
+    @property
+    def letter(self) -> str:
+        """How it is typeset."""
 
     @property
     def key(self) -> str:
@@ -69,6 +75,21 @@ class WrittenOperation(NamedTuple):
             return f"diff({measure}, {inside})"
         return f"image({measure}, {inside})"
 
+    def formula(self, measure: str, printer: Printer) -> str:
+        """Typeset the operation on a measure that is typeset already."""
+        if isinstance(self.operation, Density):
+            [density] = self.written
+            if density == -1:
+                return measure[1:] if measure.startswith("-") else f"-{measure}"
+            factor = typeset.part(printer, density)
+            if density.is_Add:
+                factor = typeset.parenthesised(factor)
+            return rf"{factor} \, {_as_factor(measure)}"
+        if isinstance(self.operation, Derivative):
+            return rf"\partial_{{{typeset.part(printer, *self.written)}}} {_as_operand(measure)}"
+        images = typeset.parenthesised(layout.symbols(self.written))
+        return rf"{images}_{{\#}} {_as_operand(measure)}"
+
     def substituted(self, substitution: Substitution) -> WrittenOperation:
         """Return the operation with values for its parameters."""
         written = tuple(map(substitution.expression, self.written))
@@ -82,10 +103,15 @@ class WrittenOperation(NamedTuple):
 
 
 class WrittenSummand(NamedTuple):
-    """A source measure, and the operations that the user has applied to it, in order."""
+    """A source measure, and the operations that the user has applied to it, in order.
+
+    The first operation on a known source puts it in its place. For Lebesgue's measure, that place
+    is the set ``support``.
+    """
 
     source: Known | Unknown
     applied: tuple[WrittenOperation, ...] = ()
+    support: SemialgebraicSet | None = None
 
     @property
     def operations(self) -> list[Operation]:
@@ -99,6 +125,32 @@ class WrittenSummand(NamedTuple):
             shown = operation.text(shown)
         return shown
 
+    def formula(self, printer: Printer) -> str:
+        """Typeset the summand."""
+        if isinstance(self.source, Known):
+            placing, *applied = self.applied
+            shown = self._known_formula(self.source, placing, printer)
+        else:
+            applied = list(self.applied)
+            shown = typeset.name(printer, self.source, self.source.letter)
+        for operation in applied:
+            shown = operation.formula(shown, printer)
+        return shown
+
+    def _known_formula(self, source: Known, placing: WrittenOperation, printer: Printer) -> str:
+        """Typeset Lebesgue's, Gauss's or Dirac's measure."""
+        if self.support is not None:
+            constraints = r",\ ".join(self.support.constraint_formulas)
+            return rf"\lambda_{{\{{ {constraints} \}}}}"
+        assert isinstance(placing.operation, Image)
+        constants = (p.constant_term for p in placing.operation.polynomials)
+        centre = layout.point([write_number(c, Origin.FLOAT) for c in constants])
+        if source.name != Distribution.GAUSSIAN:
+            return rf"\delta_{{{centre}}}"
+        covariance = source.shape[0][0] if source.n == 1 else sympy.Matrix(source.shape)
+        spread = typeset.part(printer, sympy.sympify(covariance))
+        return r"\mathcal{N}" + typeset.parenthesised(f"{centre}, {spread}")
+
     def substituted(self, substitution: Substitution) -> WrittenSummand:
         """Return the summand with values for the parameters of its source and its operations."""
         applied = tuple(own.substituted(substitution) for own in self.applied)
@@ -107,7 +159,7 @@ class WrittenSummand(NamedTuple):
         # Of the known measures only Gauss's can have a parameter, which is in its covariance.
         shape = sympy.ImmutableMatrix(self.source.shape)
         if not shape.free_symbols:
-            return WrittenSummand(self.source, applied)
+            return self._replace(applied=applied)
         covariance = require_covariance(substitution.expression(shape))
         return WrittenSummand(replace(self.source, shape=as_shape(covariance)), applied)
 
@@ -240,7 +292,25 @@ class SignedMeasure(Combinable, sympy.AtomicExpr):
         return " + ".join(own.text() for own in self.terms)
 
     def _latex(self, printer: Printer) -> str:
-        return for_latex(str(self))
+        shown = (own.formula(printer) for own in self.terms)
+        if typeset.is_short(printer):
+            return typeset.added(layout.abridged(shown, len(self.terms), "term"))
+        return typeset.added(list(shown))
+
+    def _repr_latex_(self) -> str:
+        return layout.displayed(layout.wrapped(typeset.short(self)))
+
+
+def _as_factor(measure: str) -> str:
+    """Put a typeset measure in parentheses if a factor before it would run into its own."""
+    starts_with_number = measure.startswith(("-", r"\frac", *"0123456789"))
+    return typeset.parenthesised(measure) if starts_with_number else measure
+
+
+def _as_operand(measure: str) -> str:
+    """Put a typeset measure in parentheses if it has a density."""
+    has_density = r"\," in measure or measure.startswith("-")
+    return typeset.parenthesised(measure) if has_density else measure
 
 
 def as_measure(value: object) -> SignedMeasure:
@@ -289,5 +359,5 @@ def _after(
 ) -> SignedMeasure:
     """Apply an operation to each summand of a measure."""
     last = WrittenOperation(operation, written)
-    summands = (WrittenSummand(own.source, (*own.applied, last)) for own in measure.terms)
+    summands = (own._replace(applied=(*own.applied, last)) for own in measure.terms)
     return SignedMeasure(measure.variables, tuple(summands))

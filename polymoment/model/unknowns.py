@@ -9,13 +9,15 @@ from __future__ import annotations
 import copy
 import itertools
 import uuid
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from enum import Enum, auto
 from functools import cached_property
 
 import sympy
 from sympy.printing.printer import Printer
 
-from polymoment import typeset
+from polymoment import layout, typeset
 from polymoment.algebra.polynomial import Complex, Polynomial
 from polymoment.errors import InputError
 from polymoment.model.expressions import as_expression
@@ -24,6 +26,9 @@ from polymoment.model.reader import Reader
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, require_set
 from polymoment.model.signed import Combinable, SignedMeasure, WrittenSummand
+
+#: The name of a measure's moments, unless another is given.
+DEFAULT_NAME = "y"
 
 _serial_numbers = itertools.count()
 
@@ -109,6 +114,28 @@ class Measure(Combinable):
     def __repr__(self) -> str:
         return f"Measure({self.set!r}, name={self.name!r})"
 
+    @property
+    def letter(self) -> str:
+        """Its name in formulas, where "dy" would pass for Lebesgue's measure; not for users."""
+        return "mu" if self.name == DEFAULT_NAME else self.name
+
+    def membership(self, letter: str) -> str:
+        """Say in LaTeX that a letter stands for a nonnegative measure on the set; not for users."""
+        symbol = typeset.latex(sympy.Symbol(letter))
+        return rf"{symbol} \in \mathcal{{M}}_{{+}} {self.set.formula}"
+
+    def _repr_latex_(self) -> str:
+        return layout.displayed(self.membership(self.letter))
+
+
+def distinct_letters(measures: Sequence[Measure]) -> dict[Hashable, str]:
+    """Give each measure its letter; if several have the same, numbered as they were made."""
+    counts = Counter(measure.letter for measure in measures)
+    return {
+        measure: measure.letter if counts[measure.letter] == 1 else f"{measure.letter}_{k}"
+        for k, measure in enumerate(sorted(measures, key=lambda measure: measure.key), start=1)
+    }
+
 
 def lifted(measure: Measure, rewritten: RewrittenSet) -> Measure:
     """Return the same unknown, on a polynomial set that stands for its own or for a piece of it."""
@@ -177,9 +204,18 @@ class Integral(sympy.AtomicExpr):
         return f"{self.measure.name}({printer.doprint(self._written)})"
 
     def _latex(self, printer: Printer) -> str:
-        integrand = typeset.latex(self._written)
-        measure = typeset.latex(sympy.Symbol(self.measure.name))
-        return rf"\int \left({integrand}\right) d{measure}"
+        if typeset.is_short(printer) and isinstance(self.integrand, Polynomial):
+            written = Reader(self.measure.set.variables).write_first_terms(self.integrand)
+        else:
+            written = self._written
+        integrand = typeset.part(printer, written)
+        if written.is_Add:
+            integrand = typeset.parenthesised(integrand)
+        measure = typeset.name(printer, self.measure, self.measure.letter)
+        return rf"\int {integrand} \, d{measure}"
+
+    def _repr_latex_(self) -> str:
+        return layout.displayed(layout.wrapped(typeset.short(self)))
 
     @property
     def _written(self) -> sympy.Expr:

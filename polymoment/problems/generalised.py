@@ -14,21 +14,27 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from polymoment import clock
+import sympy
+
+from polymoment import clock, layout, typeset
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.options import Options
 from polymoment.atoms.rank import RankRule
 from polymoment.errors import InputError, TooLargeError
 from polymoment.judge.derivation.pieces import kinks
+from polymoment.model import formulas
+from polymoment.model.coordinates import Coordinates
 from polymoment.model.expressions import Variable, as_expression
 from polymoment.model.parameters import Substitution, parameters_of
-from polymoment.model.relations import listed
-from polymoment.model.unknowns import Measure
+from polymoment.model.relations import PSD, listed, short_constraint
+from polymoment.model.signed import SignedMeasure
+from polymoment.model.unknowns import Integral, Measure, distinct_letters
 from polymoment.problems.generalised_result import moment_result
 from polymoment.problems.results import MomentResult, Status
 from polymoment.relaxations.certificate import Certificate
 from polymoment.relaxations.choices import checked_options
 from polymoment.relaxations.relaxation import Relaxation
+from polymoment.reporting import sense_of
 from polymoment.rewriting.integrals import read_problem
 from polymoment.rewriting.modelling import Model
 from polymoment.search.ledger import GAP, out_of_time
@@ -83,6 +89,7 @@ class MomentProblem:
         self._objective = as_expression(0 if objective is None else objective)
         self._constraints = listed(subject_to)
         self.core = read_problem(self._objective, self._constraints, scalars, sign).model
+        _refuse_two_sets([self._objective, *self._constraints])
         # The equations are read on first use. Using them now refuses a wrong one where it is made.
         _ = self.core.equations
 
@@ -172,6 +179,18 @@ class MomentProblem:
         count = len(program.equalities) + len(program.inequalities) + len(self.core.equations)
         return f"MomentProblem(measures={self.core.names}, {count} constraints)"
 
+    def _repr_latex_(self) -> str:
+        letters = distinct_letters(self.measures)
+        shown = (short_constraint(constraint, letters) for constraint in self._constraints)
+        constraints = layout.abridged(shown, len(self._constraints), "constraint")
+        memberships = (measure.membership(letters[measure]) for measure in self.measures)
+        unknowns = layout.abridged(memberships, len(letters), "measure")
+        if self.core.scalars:
+            unknowns.append(formulas.memberships(Coordinates(self.core.scalars), integers=()))
+        objective = typeset.short(self._objective, letters)
+        sense = sense_of(self.core.sign)
+        return layout.displayed(layout.program(sense, objective, constraints, unknowns))
+
 
 @dataclass(frozen=True)
 class _Call:
@@ -214,6 +233,23 @@ class _Call:
         restarted = replace(self.settings)  # A copy's clock starts now.
         ledger = replace(self, settings=restarted).search(whole)
         return moment_result(ledger).certificate
+
+
+def _refuse_two_sets(expressions: Iterable[object]) -> None:
+    """Refuse a measure that occurs both as it was made and as ``subs`` has changed it."""
+    measures = []
+    for given in expressions:
+        written = given.matrix if isinstance(given, PSD) else sympy.sympify(given)
+        for atom in written.atoms(Integral, SignedMeasure):
+            sources = (
+                [atom.measure] if isinstance(atom, Integral) else [own.source for own in atom.terms]
+            )
+            measures += [source for source in sources if isinstance(source, Measure)]
+    if len({measure.key for measure in measures}) > len(set(measures)):
+        raise InputError(
+            "a measure occurs with different values of its set's parameters; use one of its "
+            "versions throughout, or make a new Measure on the other set"
+        )
 
 
 def _by_pieces(whole: Model) -> Model:

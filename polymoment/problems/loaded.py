@@ -17,6 +17,7 @@ from typing import IO, Any, Literal, TypeVar
 import numpy as np
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.rationals import Rational, rational
@@ -190,6 +191,14 @@ class Problem:
             parts.append(f"measures={len(self._measures)}")
         parts.append(f"variables={len(self.variables)}")
         return f"Problem({', '.join(parts)})"
+
+    def _repr_latex_(self) -> str:
+        if isinstance(self.core, MomentStatement):
+            return self._moment_problem(self.core)._repr_latex_()
+        f, K = self.arguments()
+        objective = typeset.short(K.core.reader.write_first_terms(f))
+        program = layout.program(self.sense, objective, K.constraint_formulas, [K.memberships])
+        return layout.displayed(program)
 
 
 def _in_variables(

@@ -15,12 +15,14 @@ from typing import Any
 
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.algebra.arrays import Floats
 from polymoment.errors import CertificateError
+from polymoment.escaping import for_latex
 from polymoment.model.atomic import AtomicMeasure, measure_html
 from polymoment.model.sequences import MomentSequence
-from polymoment.model.unknowns import Measure
-from polymoment.notebook import table_html
+from polymoment.model.unknowns import Measure, distinct_letters
+from polymoment.notebook import formula_html, table_html
 from polymoment.outward import lower_text, upper_text
 from polymoment.relaxations.certificate import Certificate
 from polymoment.reporting import Step, steps_html
@@ -122,6 +124,23 @@ class Result:
         rows = [(name, _field_text(name, value, str)) for name, value in summary.items()]
         return table_html(type(self).__name__, rows) + self._details() + steps_html(self.steps)
 
+    def _repr_latex_(self) -> str:
+        """Show the summary, where a notebook is printed and so has no HTML."""
+        summary = self._summary().items()
+        sections = [(for_latex(name), [_field_formula(name, value)]) for name, value in summary]
+        return layout.displayed(layout.labelled(sections))
+
+
+def _field_formula(name: str, value: object) -> str:
+    """Typeset a field of a result's summary."""
+    text = _field_text(name, value, str)
+    return typeset.decimal(text) if isinstance(value, float) else for_latex(text)
+
+
+def _labelled_html(label: str, formula: str) -> str:
+    """Return a formula with a label, for a place between a result's tables."""
+    return formula_html(layout.displayed(layout.labelled([(for_latex(label), [formula])])))
+
 
 def _field_text(name: str, value: object, otherwise: Callable[[object], str]) -> str:
     """Write a float to ten digits, rounded outward if it is a bound, and all else as given."""
@@ -188,8 +207,14 @@ class OptimizationResult(Result):
         return super()._summary() | {"points": len(self.minimizers)}
 
     def _details(self) -> str:
-        rows = self.minimizers.tolist()
-        return table_html("Optimizers", rows, self.variables) if rows else ""
+        if self.curve is not None:
+            curve = f"{layout.point(self.variables)} = {layout.point(self.curve)}"
+            return _labelled_html("Curve", rf"{curve}, \quad t \to \infty")
+        if len(self.minimizers) > 0:
+            return table_html("Optimizers", self.minimizers.tolist(), self.variables)
+        if self.best_point is not None:
+            return table_html("Best point", [self.best_point.tolist()], self.variables)
+        return ""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -236,7 +261,15 @@ class MomentResult(Result):
         return self.certificate.moments(measure)
 
     def _details(self) -> str:
-        return "".join(map(measure_html, self.measures.values()))
+        letters = distinct_letters(list(self.measures))
+        shown = layout.first(self.measures.items(), len(letters))
+        tables = [measure_html(atoms, letters[measure]) for measure, atoms in shown]
+        if len(shown) < len(letters):
+            more = typeset.more(len(letters) - len(shown), "measure")
+            tables.append(formula_html(layout.displayed(more)))
+        if self.scalars:
+            tables.append(table_html("Scalars", list(self.scalars.items())))
+        return "".join(tables)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -258,6 +291,8 @@ class MeasureResult(Result):
     separator: Any = None
 
     def _details(self) -> str:
+        if self.separator is not None:
+            return _labelled_html("Separator", typeset.short(self.separator))
         return "" if self.measure is None else measure_html(self.measure)
 
 

@@ -37,7 +37,7 @@ def uses_inferred_facts(proof: st.Proof) -> bool:
     """Tell whether a minimum is proved otherwise than by one identity in the stated constraints."""
     if not isinstance(proof.problem, st.Minimization):
         return False
-    identities = ShownIdentities(proof, measures=(), is_exact=False, is_by_pieces=False)
+    identities = ShownIdentities(proof, measures=(), is_exact=True, is_by_pieces=False)
     if identities.is_tree:
         return True
     [display] = identities.displays

@@ -12,7 +12,7 @@ that splits into cases, adds variables or ends in another way has no such identi
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
@@ -93,7 +93,11 @@ class ShownIdentities:
         displays = []
         for (case, inferences), reader in zip(self._starts(), self._readers):
             last_case, identity = _replayed(case, inferences)
-            displays.append(Display(last_case, identity, reader, self.is_exact))
+            display = Display(last_case, identity, reader, self.is_exact)
+            is_loaded = not self.measures
+            if is_loaded and not self.is_exact and not display.residual:  # A file does not say so.
+                display = replace(display, exact=True)
+            displays.append(display)
         return displays
 
     def _starts(self) -> list[tuple[Case, Sequence[st.Inference]]]:

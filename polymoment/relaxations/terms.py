@@ -10,11 +10,10 @@ with sums of squares sigma_j. Nothing here is part of the proof; it only shows t
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, islice
 
 import numpy as np
 import sympy
@@ -40,19 +39,23 @@ from polymoment.relaxations.division import Division, divided
 
 #: A given coefficient with a longer denominator was a float or an irrational number.
 TYPED_DENOMINATOR = 10**12
+#: A polynomial this much smaller than the largest has a square below a solver's accuracy.
+NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Display:
     """The identity that ends a case:  polynomial = squares + equality terms + residual.
 
-    With ``exact``, its numbers are written as fractions, and else as floats.
+    With ``exact``, its numbers are written as fractions, and else as floats. With ``abridged``,
+    only the first terms of a long polynomial are written, for a notebook.
     """
 
     case: Case
     identity: st.Identity
     reader: Reader
     exact: bool
+    abridged: bool = False
 
     @cached_property
     def _images(self) -> dict[int, Poly]:
@@ -70,7 +73,8 @@ class Display:
         was_typed = given and all(c.q <= TYPED_DENOMINATOR for c in p.values())
         floats_would_cancel = max(map(len, p), default=0) >= HIGH_DEGREE
         in_fractions = self.exact or was_typed or floats_would_cancel
-        return self.reader.write(from_judge(p, Origin.EXACT if in_fractions else Origin.FLOAT))
+        write = self.reader.write_first_terms if self.abridged else self.reader.write
+        return write(from_judge(p, Origin.EXACT if in_fractions else Origin.FLOAT))
 
     def generator(self, facts: st.Facts) -> Matrix:
         """Return the constraint that some facts make up: one of them, or their product."""
@@ -129,11 +133,36 @@ class Display:
     @property
     def equation(self) -> ShownEquation:
         """The whole identity, with every square by itself, and without a residual of zero."""
-        terms = [summand for term in self.squares for summand in term.summands()]
-        terms += [term.expression for term in self.equalities]
+        terms = list(self._summands())
         if self.residual:
             terms.append(self.write(self.residual))
         return ShownEquation(self.write(self.polynomial), _sum(terms), evaluate=False)
+
+    @property
+    def formula(self) -> str:
+        """The identity in LaTeX, or its first terms. A residual is only named, as it is costly."""
+        display = replace(self, abridged=True)
+        count = sum(len(term.shown_squares) for term in display.squares) + len(display.multiples)
+        shown = count if count <= typeset.MOST_TERMS else typeset.FIRST_TERMS
+        terms = list(map(typeset.short, islice(Display._summands(display), shown)))
+        if shown < count:
+            terms.append(typeset.more(count - shown, "term"))
+        if not self.exact:
+            terms.append(r"\text{residual}")
+        return f"{typeset.short(display.write(display.polynomial))} = {typeset.added(terms)}"
+
+    @cached_property
+    def largest_square(self) -> float:
+        """The largest norm of a squared polynomial's coefficients."""
+        norms = (np.linalg.norm(term.factor, axis=0).max(initial=0.0) for term in self.squares)
+        return max(norms, default=0.0)
+
+    def _summands(self) -> Iterator[sympy.Expr]:
+        """Yield the squares with their constraints, and then the multiples of the equalities."""
+        for term in self.squares:
+            yield from term.summands()
+        for multiple in self.equalities:
+            yield multiple.expression
 
     @cached_property
     def polynomial(self) -> Poly:
@@ -204,13 +233,16 @@ class SquaresTerm:
     @cached_property
     def factor(self) -> Floats:
         """A matrix L such that the sum of squares is |L' b|^2 for the vector b of ``basis``."""
-        squares = self.exact_squares
-        L = np.zeros((len(self.source.rows), len(squares)))
-        for j, (weight, v) in enumerate(squares):
-            L[:, j] = math.sqrt(nearest(weight)) * floats(v)
-        if len(squares) > len(L):  # With L' = Q R, the matrix R' is as good and has fewer columns.
-            return np.linalg.qr(L.T).R.T
-        return L
+        gram = self.source.gram
+        inner_size = len(gram.change) or len(self.source.rows)
+        vectors = floats(gram.vectors).reshape(-1, inner_size)
+        V = np.sqrt(floats(gram.weights))[:, None] * vectors
+        if gram.dominant:
+            values, axes = np.linalg.eigh(floats(gram.dominant))
+            V = np.vstack([V, np.sqrt(np.abs(values))[:, None] * axes.T])
+        if len(V) > inner_size:  # With V = Q R, the matrix R is as good and has fewer rows.
+            V = np.linalg.qr(V).R
+        return (V @ floats(gram.change) if gram.change else V).T
 
     @property
     def multiplier(self) -> sympy.Expr | sympy.Matrix:
@@ -242,18 +274,23 @@ class SquaresTerm:
 
     def _weighted(self) -> Iterator[tuple[sympy.Rational, sympy.Expr | sympy.Matrix]]:
         """Yield the pairs (w, q) one by one, since writing many takes long."""
-        for weight, v in self._shown_squares:
+        for weight, v in self.shown_squares:
             q = list(map(self._display.write, self._display.combination(self.source, v)))
             yield sympy.Rational(weight), q[0] if is_scalar(self._generator) else sympy.Matrix(q)
 
     @cached_property
-    def _shown_squares(self) -> list[Square]:
-        """The exact squares, or those of ``factor`` where floats will do."""
+    def shown_squares(self) -> list[Square]:
+        """The exact squares, or those of ``factor`` where floats will do; not for users."""
         degree = max(len(row.monomial) for row in self.source.rows)
         floats_would_cancel = 2 * degree >= HIGH_DEGREE
         if self._display.exact or floats_would_cancel:
             return self.exact_squares
-        return [Square(ONE, vector(column)) for column in self.factor.T]
+        columns = self.factor.T
+        if self._display.abridged:  # The largest go first, and the least go to the residual.
+            sizes = np.linalg.norm(columns, axis=1)
+            order = np.argsort(-sizes)
+            columns = columns[order[sizes[order] > NEGLIGIBLE * self._display.largest_square]]
+        return [Square(ONE, vector(column)) for column in columns]
 
     def summands(self) -> Iterator[sympy.Expr]:
         """Yield each w q^2 g, which sympy has not multiplied out; not for users."""

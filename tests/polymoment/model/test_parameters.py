@@ -120,3 +120,10 @@ def test_a_problem_refuses_its_unknowns_and_an_indefinite_covariance():
         _with_integrals(r)[1].subs({t: 1})
     with pytest.raises(InputError, match="covariance"):
         _with_equations(r)[1].subs({r: -1})
+
+
+def test_two_versions_of_a_measure_cannot_meet_in_one_problem():
+    mu, problem = _with_integrals(r)
+    [other] = problem.subs({r: 2}).measures
+    with pytest.raises(InputError, match="different values"):
+        pm.MomentProblem(minimize=mu(x) + other(x**2))
