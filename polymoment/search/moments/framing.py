@@ -47,6 +47,8 @@ GROWTH = 1.5
 SURVEY_SHARE = 0.25
 #: A smaller variance, in a frame's units, may be the solver's error about a single point.
 LEAST_VARIANCE = 1e-7
+#: A mean beyond this, in a frame's units, is a failed solve's, and its powers would overflow.
+FARTHEST = 1e6
 
 #: One frame for each measure.
 Frames = tuple[Frame, ...]
@@ -227,6 +229,7 @@ def _holding(tables: Sequence[MomentTable], frame: Frame) -> Frame:
     coordinates = range(len(frame.free))
     mean = np.nan_to_num([sum(table[(i,)] for table in tables) / mass for i in coordinates])
     squares = np.array([sum(table[(i, i)] for table in tables) / mass for i in coordinates])
+    mean = mean.clip(-FARTHEST, FARTHEST)
     variance = squares - mean**2
     is_spread = variance > LEAST_VARIANCE * np.maximum(squares, 1.0)
     zoom = np.where(is_spread, 2 * np.sqrt(np.abs(variance)), 1.0)

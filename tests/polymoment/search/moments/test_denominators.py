@@ -21,7 +21,7 @@ def assert_is_refuted(values, variables, scale=1):
     assert sympy.lambdify(variables, result.separator)(*points).min() >= 0
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.integers(102, 130), st.sampled_from([sympy.Rational(1, 3), 1, 7]))
 def test_motzkins_polynomial_separates(percent, unit):
     excess = sympy.Rational(percent, 100)

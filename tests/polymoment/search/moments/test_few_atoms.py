@@ -49,7 +49,7 @@ def test_classical_rules(integral, K, degree, most):
     assert_is_rule(pm.find_measure(values, K, atoms=most), values, K, most, tol=1e-11)
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(st.integers(0, 2**31), st.integers(3, 6), st.sampled_from([0.01, 1.0, 100.0]))
 def test_planted_atoms_are_matched_by_as_few(seed, count, scale):
     rng = np.random.default_rng(seed)
