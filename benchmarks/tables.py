@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks import literal, ours, peers
+from benchmarks import literal, ours, peers, programs
 from benchmarks.isolation import Measurement, Task, measure
 
 Rows = Iterator[list[str]]
@@ -78,6 +78,20 @@ def _beside(label: str, m: Measurement, own: Measurement) -> list[str]:
     return ["", label, *_cost(m), _ratio(m.seconds, own.seconds), gap]
 
 
+def sos(arguments: Namespace) -> Rows:
+    """Sum-of-squares programs beside SumOfSquares"""
+    yield ["Program", "Tool", "Seconds", "MiB", "Time / ours", "Bound - ours"]
+    for program, order in programs.PROGRAMS.items():
+        own = measure(partial(programs.ours, program), order, programs.SMALL_ORDER, PATIENCE)
+        yield [f"`{program.__name__}`, order {order}", "**polymoment**", *_cost(own), "1", ""]
+        if own.failure:
+            continue
+        for solver in ("cvxopt", "qics"):
+            task = partial(programs.peer, solver, program)
+            m = measure(task, order, programs.SMALL_ORDER, arguments.timeout)
+            yield _beside(f"SumOfSquares ({solver})", m, own)
+
+
 def rosenbrock(arguments: Namespace) -> Rows:
     """Chained Rosenbrock on a box, to its minimizer"""
     yield ["Variables", "Seconds", "MiB", "Status", "Error of the minimizer"]
@@ -127,4 +141,6 @@ def cases(arguments: Namespace) -> Rows:
     yield [*cells, _cost(m)[0]]
 
 
-SECTIONS = {section.__name__: section for section in (quartics, rosenbrock, paper, cone, cases)}
+SECTIONS = {
+    section.__name__: section for section in (quartics, sos, rosenbrock, paper, cone, cases)
+}
