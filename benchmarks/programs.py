@@ -67,14 +67,14 @@ def cost_to_go(unknown: Unknown, order: int) -> Program:
 
 
 def time_average(unknown: Unknown, order: int) -> Program:
-    """A bound on the mean of x0 x1 in Lorenz's model of 1996, with five sites and the forcing 8."""
+    """A bound on the mean of -x0 x1 in Lorenz's model of 1996, with five sites and forcing 8."""
     x = list(sympy.symbols("x:5"))
     # The state is 8 x, so that x has about the size 1.
     field = {x[i]: 8 * (x[(i + 1) % 5] - x[i - 2]) * x[i - 1] - x[i] + 1 for i in range(5)}
     bound = Symbol("bound")
     V = unknown(x, 2 * order - 1, "v")
     ball = [1 - sum(own**2 for own in x) / 5]
-    excess = bound - x[0] * x[1] - lie(V, field)
+    excess = bound + x[0] * x[1] - lie(V, field)
     return Program(bound, [Condition(excess, x, ball)], [], order)
 
 

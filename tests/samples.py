@@ -81,3 +81,16 @@ def horn():
 
 
 SINCE_VERSION_3 = {"horn": horn()}
+
+
+def program(error=None):
+    """Polynomials of degree 2 that are near x^3, and a matrix, an equation and an inequality."""
+    excess, K = x**3 - pm.unknown_polynomial([x], 2), Set([x], [x**2 <= 1])
+    constraints = [pm.nonnegative(t - excess, K), pm.nonnegative(t + excess, K)]
+    constraints += [pm.nonnegative([[2, x], [x, 1 + t]], K), Eq(excess.subs(x, 0), 0), t <= 1]
+    if error is None:
+        return pm.SOSProgram(minimize=t, subject_to=constraints)
+    return pm.SOSProgram(subject_to=[*constraints, t <= error])
+
+
+SINCE_VERSION_4 = {"solution": (program(),), "refutation": (program(Rational(1, 5)),)}

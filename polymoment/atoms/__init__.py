@@ -5,7 +5,7 @@ Each file holds one concept, and they are best read in this order.
 - ``table``: the moments of one measure, and their moment and localizing matrices.
 - ``rank``: rules that turn singular values into a rank.
 - ``flatness``: the rank condition under which moments have an atomic measure.
-- ``extraction``: the atoms, as joint eigenvalues.
+- ``extraction``: the atoms, as joint eigenvalues; ``directed``, those of a measure of matrices.
 - ``gluing``: points in all the variables, from atoms on overlapping cliques.
 - ``flat_extension``: a search for moments that are flat, where the given ones are not.
 - ``integration``: the integrals of an atomic measure.

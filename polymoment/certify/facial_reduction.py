@@ -97,6 +97,8 @@ class Face:
 
         The dual's objective is the constant column of the blocks, so that column is cleared.
         """
+        if self.sdp.variables == 0:  # The dual has no equation, so any matrices solve it.
+            return [np.eye(size) for size in self.sdp.sizes]
         without_constants = sparse.diags_array(np.append(0.0, np.ones(self.sdp.variables)))
         sdp = replace(self.sdp, rows=sparse.csr_array(self.sdp.rows @ without_constants))
         outcome = solve_sdp(sdp, self.built.solver_needed or solver, ACCURACY)

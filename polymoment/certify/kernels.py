@@ -197,7 +197,7 @@ class RoughKernel:
         check_time(LATTICE_SECONDS * len(support) ** 3)
         whole = np.rint(factor / (roots.min() / floats(units).max()) * LATTICE_PRECISION)
         lattice = fmpz_mat([list(map(int, row)) for row in whole.tolist()])
-        _, combinations = lattice.lll(transform=True)
+        _, combinations = lattice.lll(True)  # This asks for the transformation too.
         candidates = []
         for k in combinations.tolist():
             if np.linalg.norm(floats(k) @ factor) <= typical / SURPRISE:

@@ -6,6 +6,7 @@ evidence to a ledger, and reads the result off that ledger. Nothing here searche
 =================  ==========================================================
 optimization.py    ``minimize``, ``maximize`` and ``relaxation``
 generalised.py     ``MomentProblem``, which optimises over measures
+sos_programs.py    ``SOSProgram``, with its result in sos_result.py
 existence.py       ``find_measure``
 nearest.py         ``nearest_measure``
 roots.py           ``real_roots``

@@ -10,5 +10,5 @@
   those that were dropped.
 - ``certificate`` is a proof as the user sees it, and ``exact_bounds`` makes its identity exact.
   ``shown_identities`` finds that identity, and ``terms`` writes it out with the help of
-  ``division``.
+  ``division``. ``program_certificate`` is the certificate of a sum-of-squares program.
 """

@@ -4,7 +4,8 @@ A statement may hold roots, absolute values, unions and more. The judge's rules 
 polynomial problem, usually in more variables. This folder keeps the two side by side.
 
 - The way there: ``objective`` for a minimisation; ``integrals`` and ``modelling`` for a moment
-  problem, with ``equations`` for its equations between measures.
+  problem, with ``equations`` for its equations between measures; ``sos_programs`` for a
+  sum-of-squares program, whose dual is then such a problem.
 - The way back: ``acceptance`` checks atoms on the polynomial sets, and ``restoring`` against the
   statement.
 - Given moments, for which a measure is sought: ``given_integrals``, ``framed_integrals`` and

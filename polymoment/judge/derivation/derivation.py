@@ -14,7 +14,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from polymoment.algebra.allowance import allowance
 from polymoment.algebra.maps import Form
@@ -85,16 +84,16 @@ class Derivation:
         return None
 
     def _require_link(self, proof: st.Proof) -> None:
-        require_well_formed(self._rewritten)
-        require_tests(self._rewritten, self.tests)
+        statement = self._rewritten()
+        require_well_formed(statement)
+        require_tests(statement, self.tests)
         require(matches(proof.problem, self.problem()), "the rules give another problem")
         require_relaxation_suffices(self.statement, proof)
         if isinstance(self.statement, OverUnknowns) and not self.by_alternative:
             require_solution(self.statement, proof)
 
-    @cached_property
     def _rewritten(self) -> OverPoints | OverMeasures:
-        """The statement that the other rules act on: a program's dual or its alternative."""
+        """Return the statement that the other rules act on: for a program, a moment problem."""
         if not isinstance(self.statement, OverUnknowns):
             return self.statement
         if self.by_alternative:
@@ -109,9 +108,10 @@ class Derivation:
 
     def problem(self) -> st.Minimization | st.Moments:
         """Apply the rules with these choices, and return the problem as the verifier sees it."""
-        if isinstance(self._rewritten, OverPoints):
-            return self._minimization(self._rewritten)
-        return self._moments(self._rewritten)
+        statement = self._rewritten()
+        if isinstance(statement, OverPoints):
+            return self._minimization(statement)
+        return self._moments(statement)
 
     def _minimization(self, statement: OverPoints) -> st.Minimization:
         quotient = as_quotient(statement).expanded(self.denominator)

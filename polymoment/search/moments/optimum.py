@@ -134,21 +134,21 @@ class Optimum(MomentLedger):
         return Solved.of(self.model, self.framing.frames, built, self.settings)
 
     def offer_atoms(self, solution: Solved) -> None:
-        """Learn the objective's size from the moments, and fit atoms to them."""
-        if solution.outcome.point is not None:
-            self.size = objective_size(solution)
-            self.fit_atoms(solution)
-
-    def fit_atoms(self, solution: Solved) -> None:
         """Fit atoms to the moments, and to flat extensions of them if those miss the value."""
+        if solution.outcome.point is None:
+            return
+        self.size = objective_size(solution)
+        self.fit_atoms(solution, extension_order=None)
+        attains_value = self.best - solution.value <= self.gap(solution.value) / 2
+        if not self.is_settled and not attains_value:
+            self.fit_atoms(solution, extension_order=solution.built.options.order)
+
+    def fit_atoms(self, solution: Solved, extension_order: int | None) -> None:
+        """Keep the first fit that passes: to the moments, or to a flat extension of some order."""
         recovery = Recovery(solution.built, solution.y, self.rng)
-        for extension_order in (None, solution.built.options.order):
-            for fit in recovery.fits(extension_order, self.settings.solver, self.rule):
-                candidate = accepted(self.model, solution.frames, fit)
-                if candidate is not None and self.offer_measures(candidate):
-                    break
-            attains_value = self.best - solution.value <= self.gap(solution.value) / 2
-            if self.is_settled or attains_value:
+        for fit in recovery.fits(extension_order, self.settings.solver, self.rule):
+            candidate = accepted(self.model, solution.frames, fit)
+            if candidate is not None and self.offer_measures(candidate):
                 return
 
     def offer_dual(self, solution: Solved) -> float:

@@ -50,9 +50,11 @@ from polymoment.search.strategy import Strategy, Tried
 from polymoment.settings import Settings
 from polymoment.solvers.outcome import SolverStatus
 
-#: A search for atoms may take as long as the relaxation before it did, and these seconds more.
+#: A search for atoms may take half as long as the relaxation before it did, and these seconds more.
 ATOM_SECONDS = 1.0
-#: One for a refutation may take this share of the time left, up to so many seconds.
+#: A flat extension takes further solves, which fit into that time only for so many unknowns.
+EXTENDED_UNKNOWNS = 60
+#: A search for a refutation may take this share of the time left, up to so many seconds.
 REFUTATION_SHARE = 0.25
 REFUTATION_SECONDS = 15.0
 #: Unless ``max_order`` asks for it, an order that can only improve a solution may take so many
@@ -194,9 +196,12 @@ class Solutions(ProvedMeasures):
     def offer_atoms(self, solution: Solved) -> None:
         """Fit atoms to the moments, which bound a solution unless its constraints were weighted."""
         has_moments = solution.outcome.point is not None
-        if has_moments and self.has_solution and not self.is_settled and not self.power:
-            with clock.within(solution.seconds + ATOM_SECONDS):
-                self.fit_atoms(solution)
+        if not has_moments or not self.has_solution or self.is_settled or self.power:
+            return
+        with clock.within(solution.seconds / 2 + ATOM_SECONDS):
+            self.fit_atoms(solution, extension_order=None)
+            if not self.is_settled and solution.built.sdp.variables <= EXTENDED_UNKNOWNS:
+                self.fit_atoms(solution, extension_order=solution.built.options.order)
 
     def diagnose(self, attempt: Attempt[int, Solved]) -> Remedy[int] | None:
         """Propose other frames, if the solver has a value that no solution has come near."""
@@ -253,7 +258,7 @@ def _one_relaxation(ledger: Solutions, order: int, power: int) -> None:
     stopwatch = clock.Stopwatch()
     ledger.power = power
     solve_level(ledger, order)
-    seconds = stopwatch.seconds + ATOM_SECONDS
+    seconds = stopwatch.seconds / 2 + ATOM_SECONDS
     if not ledger.has_solution:  # Now the status depends on atoms, and not merely a bound.
         seconds = max(seconds, min(REFUTATION_SECONDS, REFUTATION_SHARE * clock.remaining()))
     if not ledger.is_settled:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polynomials import CIRCLE, DISC, x, y
-from samples import BOTH, SINCE_VERSION_2
+from samples import BOTH, SINCE_VERSION_2, SINCE_VERSION_4
 
 import polymoment as pm
 from polymoment.judge.formats import sealed
@@ -37,6 +37,17 @@ def test_a_saved_sample_verifies_against_its_problem_alone(version, name):
     path = SAVED[0].parents[1] / f"certificate-{version}" / f"{name}.json"
     certificate, problems = pm.load_certificate(path), BOTH | SINCE_VERSION_2
     assert [own for own, problem in problems.items() if certificate.verify(*problem)] == [name]
+    assert certificate.to_json() == path.read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "claim"), [("solution", "feasible"), ("refutation", "infeasible")]
+)
+def test_a_saved_program_verifies_against_itself_alone(name, claim):
+    path = SAVED[0].parents[1] / "certificate-4" / f"{name}.json"
+    certificate = pm.load_certificate(path)
+    matched = [own for own, problem in SINCE_VERSION_4.items() if certificate.verify(*problem)]
+    assert (matched, certificate.claim) == ([name], claim)
     assert certificate.to_json() == path.read_text()
 
 

@@ -90,6 +90,17 @@ WHOLE = region(2 * x - 1, integers=[0], n=1)
 
 @cases(
     measure_left=("a measure has no steps", dual(0, moments({MU: -x}), steps=[])),
+    short_solution=(
+        "a polynomial of the solution is not proved nonnegative",
+        replace(dual(0, moments({MU: -x})), multipliers=Multipliers([], [], [[END]], False, True)),
+    ),
+    ray_as_a_solution=(
+        "a ray is no solution",
+        replace(
+            dual(INF, moments({MU: -9}, zero=[{MU: x, CONSTANT: HALF}])),
+            multipliers=Multipliers([-ONE], [], [[END]], is_ray=True, is_solution=True),
+        ),
+    ),
     scalar_left=("a scalar is left", dual(0, moments({NU: 1}, scalars="s"))),
     negative_multiplier=(
         "a square has a negative weight",
