@@ -200,7 +200,7 @@ class RoughKernel:
         _, combinations = lattice.lll(True)  # This asks for the transformation too.
         candidates = []
         for k in combinations.tolist():
-            if np.linalg.norm(floats(k) @ factor) <= typical / SURPRISE:
+            if np.linalg.norm(np.array(k, dtype=float) @ factor) <= typical / SURPRISE:
                 entries = {j: c / unit for j, c, unit in zip(support.tolist(), k, units)}
                 candidates.append([entries.get(j, ZERO) for j in range(len(self.rows))])
         return self._independent_members(candidates)

@@ -33,6 +33,10 @@ LEAST_EIGENVALUE = 1e-13
 #: An entry is first moved by up to this many times the least eigenvalue, as a share of its size;
 #: errors seldom all fall on one eigenvector. Each further try moves it by less.
 COARSENESS = (3.0, 0.3, 0.03, 1e-3, 1e-5, 0.0)
+#: A solution with at most so many numbers may be printed, so it is worth trying fewer digits still,
+PRINTED_NUMBERS = 300
+#: by moves of these shares.
+BOLD_SHARES = (0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4)
 
 
 def rounded_duals(face: Face, grams: Sequence[Floats]) -> Iterator[Dual]:
@@ -63,8 +67,8 @@ def rounded_duals(face: Face, grams: Sequence[Floats]) -> Iterator[Dual]:
 
     guess = [*multipliers.tolist(), *(entry for unknown in unknowns for entry in unknown.entries)]
     sizes = [*_room_of_multipliers(equations, forms, room), *room]
-    for coarseness in COARSENESS:
-        errors = [coarseness * margin * size for size in sizes]
+    for share in _shares(margin, len(guess)):
+        errors = [share * size for size in sizes]
         values = conditions.solved(list(map(short_decimal, guess, errors)))
         if values is None:  # The face is wrong.
             return
@@ -72,6 +76,14 @@ def rounded_duals(face: Face, grams: Sequence[Floats]) -> Iterator[Dual]:
         exact = _as_grams(face, matrices)
         if exact is not None:
             yield Dual(exact, values[: len(equations)], is_ray=False)
+
+
+def _shares(margin: float, count: int) -> list[float]:
+    """List the shares of their size by which so many numbers may be moved, from the largest."""
+    safe = [coarseness * margin for coarseness in COARSENESS]
+    if count > PRINTED_NUMBERS:
+        return safe
+    return [share for share in BOLD_SHARES if share > safe[0]] + safe
 
 
 def _polished(face: Face, grams: Sequence[Floats]) -> Sequence[Floats]:

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.algebra.monomials import to_exponents
 from polymoment.algebra.symbolic import MAX_DEGREE, brief
 from polymoment.errors import InputError, TooLargeError
@@ -45,6 +46,11 @@ class Coefficient(sympy.Dummy):
 
     def _sympystr(self, _printer: object) -> str:
         return str(self.name)  # A plain Dummy would get an underscore in front.
+
+    def _latex(self, _printer: object) -> str:
+        stem, *exponents = self.name.rsplit("_", len(self.variables))
+        index = f"_{','.join(exponents)}" if exponents else ""
+        return typeset.latex(sympy.Symbol(stem + index))
 
 
 def unknown_polynomial(
@@ -109,8 +115,18 @@ class Nonnegative:
         """The polynomial, or the matrix."""
         return self.matrix[0, 0] if self.matrix.shape == (1, 1) else self.matrix
 
+    @property
+    def formula(self) -> str:
+        """The constraint in LaTeX, abridged if it is large."""
+        relation = r"\geq" if self.matrix.shape == (1, 1) else r"\succeq"
+        conditions = r",\ ".join([self.set.memberships, *self.set.constraint_formulas])
+        return rf"{typeset.short(self.expression)} {relation} 0 \ \text{{for}} \ {conditions}"
+
     def __repr__(self) -> str:
         return f"nonnegative({brief(self.expression)}, {self.set!r})"
+
+    def _repr_latex_(self) -> str:
+        return layout.displayed(layout.wrapped(self.formula))
 
 
 def nonnegative(polynomial: Any, K: SemialgebraicSet | Iterable[Any]) -> Nonnegative:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -20,8 +19,7 @@ from polymoment import clock, layout, typeset
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.assembly.options import Options
 from polymoment.atoms.rank import RankRule
-from polymoment.errors import InputError, TooLargeError
-from polymoment.judge.derivation.pieces import kinks
+from polymoment.errors import InputError
 from polymoment.model import formulas
 from polymoment.model.coordinates import Coordinates
 from polymoment.model.expressions import Variable, as_expression
@@ -206,7 +204,7 @@ class _Call:
         """Solve a problem, piece by piece if its integrands have kinks."""
         try:
             with limited(self.settings), clock.interruptible():
-                model = _by_pieces(whole)
+                model = whole.posed.model_to_solve
             return moment_result(self.search(model), partial(self.solve_for_identity, whole))
         except TimeoutError:
             reason = out_of_time(self.settings)
@@ -250,14 +248,3 @@ def _refuse_two_sets(expressions: Iterable[object]) -> None:
             "a measure occurs with different values of its set's parameters; use one of its "
             "versions throughout, or make a new Measure on the other set"
         )
-
-
-def _by_pieces(whole: Model) -> Model:
-    """Split the measures at the kinks of their integrands, unless that gives too many pieces.
-
-    On each piece the integrands are polynomials, so it needs no further variables.
-    """
-    if any(map(kinks, whole.posed.statement.domains)):
-        with suppress(TooLargeError):
-            return whole.posed.model_by_pieces
-    return whole

@@ -137,7 +137,7 @@ def _field_formula(name: str, value: object) -> str:
     return typeset.decimal(text) if isinstance(value, float) else for_latex(text)
 
 
-def _labelled_html(label: str, formula: str) -> str:
+def labelled_html(label: str, formula: str) -> str:
     """Return a formula with a label, for a place between a result's tables."""
     return formula_html(layout.displayed(layout.labelled([(for_latex(label), [formula])])))
 
@@ -209,7 +209,7 @@ class OptimizationResult(Result):
     def _details(self) -> str:
         if self.curve is not None:
             curve = f"{layout.point(self.variables)} = {layout.point(self.curve)}"
-            return _labelled_html("Curve", rf"{curve}, \quad t \to \infty")
+            return labelled_html("Curve", rf"{curve}, \quad t \to \infty")
         if len(self.minimizers) > 0:
             return table_html("Optimizers", self.minimizers.tolist(), self.variables)
         if self.best_point is not None:
@@ -292,7 +292,7 @@ class MeasureResult(Result):
 
     def _details(self) -> str:
         if self.separator is not None:
-            return _labelled_html("Separator", typeset.short(self.separator))
+            return labelled_html("Separator", typeset.short(self.separator))
         return "" if self.measure is None else measure_html(self.measure)
 
 

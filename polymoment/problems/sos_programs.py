@@ -7,23 +7,21 @@ equation for each unknown. So it shares that problem's relaxations, its solvers 
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from typing import Any
 
 import sympy
 
-from polymoment import clock
+from polymoment import clock, layout, typeset
 from polymoment.algebra.symbolic import brief
 from polymoment.assembly.memory import MEMORY_LIMIT
-from polymoment.errors import InputError, TooLargeError
-from polymoment.judge.derivation.pieces import kinks
+from polymoment.errors import InputError
 from polymoment.model.expressions import as_expression
-from polymoment.model.relations import listed
+from polymoment.model.relations import listed, short_constraint
+from polymoment.model.unknown_polynomials import Nonnegative
 from polymoment.problems.results import Status
 from polymoment.problems.sos_result import SOSResult, sos_result
-from polymoment.relaxations.relaxation import checked_options
+from polymoment.relaxations.choices import checked_options
 from polymoment.reporting import sense_of
-from polymoment.rewriting.modelling import Model, Posed
 from polymoment.rewriting.sos_programs import read_program
 from polymoment.search.ledger import GAP, out_of_time
 from polymoment.search.moments.programs import STRATEGIES, Solutions
@@ -77,7 +75,7 @@ class SOSProgram:
     @property
     def min_order(self) -> int:
         """The lowest order that holds every polynomial: half of the highest degree."""
-        return _model_of(self.posed.dual).symbolic.min_order
+        return self.posed.dual.model_to_solve.symbolic.min_order
 
     def solve(
         self,
@@ -103,8 +101,8 @@ class SOSProgram:
         tolerance = require_tolerance(tol)
         try:
             with limited(settings), clock.interruptible():
-                dual = _model_of(self.posed.dual)
-                alternative = _model_of(self.posed.alternative)
+                dual = self.posed.dual.model_to_solve
+                alternative = self.posed.alternative.model_to_solve
                 options = checked_options(dual, order, sparsity, products, True, memory_limit)
                 ledger = Solutions(dual, alternative, settings, options, tolerance)
         except TimeoutError:
@@ -123,10 +121,16 @@ class SOSProgram:
             f"SOSProgram({sense_of(self.posed.statement.sign)}={brief(self._objective)}, {sizes})"
         )
 
-
-def _model_of(posed: Posed) -> Model:
-    """Split the measures at the kinks of their integrands, unless that gives too many pieces."""
-    if any(map(kinks, posed.statement.domains)):
-        with suppress(TooLargeError):
-            return posed.model_by_pieces
-    return posed.model
+    def _repr_latex_(self) -> str:
+        shown = (
+            c.formula if isinstance(c, Nonnegative) else short_constraint(c)
+            for c in self._constraints
+        )
+        constraints = layout.abridged(shown, len(self._constraints), "constraint")
+        unknowns = layout.symbols(self.unknowns)
+        if self._objective is None:
+            return layout.displayed(layout.program("find", unknowns, constraints, []))
+        sense = sense_of(self.posed.statement.sign)
+        where = [rf"{unknowns} \in \mathbb{{R}}"]
+        objective = typeset.short(self._objective)
+        return layout.displayed(layout.program(sense, objective, constraints, where))

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy
 
+from polymoment import layout, typeset
 from polymoment.model.atomic import AtomicMeasure
-from polymoment.notebook import table_html
-from polymoment.problems.results import SHOWN, Result, Status
+from polymoment.problems.results import SHOWN, Result, Status, labelled_html
 from polymoment.relaxations.program_certificate import ProgramCertificate
 from polymoment.rewriting.sos_programs import PosedProgram
 from polymoment.search.ledger import bracket
@@ -45,7 +45,10 @@ class SOSResult(Result):
     measures: dict[Any, AtomicMeasure] = field(default_factory=dict)
 
     def _details(self) -> str:
-        return table_html("Solution", list(self.solution.items())) if self.solution else ""
+        pairs = self.solution.items()
+        shown = (f"{typeset.short(unknown)} = {typeset.short(value)}" for unknown, value in pairs)
+        values = layout.abridged(shown, len(pairs), "unknown")
+        return labelled_html("Solution", r",\ ".join(values)) if values else ""
 
 
 def sos_result(ledger: Solutions, posed: PosedProgram, is_optimization: bool) -> SOSResult:

@@ -169,8 +169,7 @@ class Certificate(BaseCertificate):
 
     def _proof_lines(self) -> list[str]:
         """Typeset the proof's own identities, without solving for any."""
-        is_alternative = self._derivation is not None and self._derivation.by_alternative
-        if self._proof.lower == -INF or is_alternative:
+        if self._proof.lower == -INF:
             return []
         try:
             with clock.within(DISPLAY_SECONDS):

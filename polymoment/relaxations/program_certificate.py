@@ -13,6 +13,7 @@ from typing import Any
 
 import sympy
 
+from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.rationals import INF, Extended, above, below
 from polymoment.algebra.symbolic import brief
 from polymoment.errors import CertificateError, InputError
@@ -99,6 +100,17 @@ class ProgramCertificate(Certificate):
         if self.claim == "infeasible":
             return "Certificate(infeasible)"
         return f"Certificate({self.claim}, the optimum is {between(self.lower, self.upper)})"
+
+    def _claim_formula(self) -> str:
+        has_objective = any(owner != CONSTANT for owner in self._program.objective)
+        if self.claim == "feasible" and not has_objective:
+            return r"\text{the problem is feasible}"
+        return super()._claim_formula()
+
+    def _proof_lines(self) -> list[str]:
+        if self.claim == "feasible":
+            return super()._proof_lines()
+        return [rf"\text{{by measures with {sum(self._proof.atoms)} atoms}}"]
 
     def exact(self, bound: Any = None, **options: Any) -> Certificate:
         """Return the certificate itself, which is in rationals already."""

@@ -104,8 +104,13 @@ class Relaxation:
         return frames
 
     @cached_property
+    def _textbook(self) -> Definition:
+        """The form that is shown: a dense one, without products of constraints."""
+        return Definition(self._model, replace(self._options, sparsity=Sparsity.DENSE, products=1))
+
+    @cached_property
     def _definition(self) -> Definition:
-        """The form that is shown."""
+        """The form that has the relaxation's own bound, with its sparsity and its products."""
         if self._options.sparsity == Sparsity.DENSE:
             return Definition(self._model, self._options)
         if self.parameters:
@@ -168,15 +173,15 @@ class Relaxation:
     @property
     def equalities(self) -> list[sympy.Eq]:
         """The equalities between integrals, and then L(h w) = 0 for the sets' equalities h."""
-        return list(self._definition.equalities())
+        return list(self._textbook.equalities())
 
     @property
     def matrices(self) -> list[LabelledMatrix]:
         """The moment and localizing matrices, then the inequalities between integrals."""
-        return self._definition.matrices
+        return self._textbook.matrices
 
     def dual(self) -> Dual:
-        """Return the sum-of-squares program that is dual to the relaxation as it is defined."""
+        """Return the dual sum-of-squares program, with this relaxation's sparsity and products."""
         return Dual(self._definition)
 
     @cached_property
@@ -287,9 +292,9 @@ class Relaxation:
         """Write the equalities, or the first of many."""
         lines = (
             f"{notation.shortened(equality.lhs)} = {notation.write(equality.rhs)}"
-            for equality in self._definition.equalities()
+            for equality in self._textbook.equalities()
         )
-        return notation.abridged(lines, self._definition.count_equalities(), "equalities")
+        return notation.abridged(lines, self._textbook.count_equalities(), "equalities")
 
     def __str__(self) -> str:
         return self.text()

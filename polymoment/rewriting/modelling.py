@@ -9,6 +9,7 @@ from the statement.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -24,8 +25,9 @@ from polymoment.algebra.program import Program
 from polymoment.algebra.rationals import ZERO, Rational
 from polymoment.algebra.spread import frame_from_moments
 from polymoment.algebra.symbolic import brief, numeric, parameters
-from polymoment.errors import InputError
+from polymoment.errors import InputError, TooLargeError
 from polymoment.judge.derivation.derivation import Derivation
+from polymoment.judge.derivation.pieces import kinks
 from polymoment.judge.derivation.programs import Part, cover, over_parts, program_of, stated_moments
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.statement.checking import Checker
@@ -70,6 +72,17 @@ class Posed:
     def model_by_pieces(self) -> Model:
         """The one with a measure for each piece. Raises ``TooLargeError`` if there are too many."""
         return self._rewritten(by_pieces=True)
+
+    @property
+    def model_to_solve(self) -> Model:
+        """The one by pieces if the integrands have kinks, unless that gives too many pieces.
+
+        On each piece the integrands are polynomials, so it needs no further variables.
+        """
+        if any(map(kinks, self.statement.domains)):
+            with suppress(TooLargeError):
+                return self.model_by_pieces
+        return self.model
 
     def _rewritten(self, by_pieces: bool) -> Model:
         """Rewrite the set of each measure, or each piece of it, as a polynomial set."""

@@ -67,8 +67,8 @@ def test_it_is_the_dual(name):
     dual = relaxation.dual()
     variables = [v for mu in relaxation.measures for v in mu.set.variables]
     assert value_as_stated(dual, variables) == pytest.approx(relaxation.solve().value, abs=1e-5)
-    assert [gram.rows for gram in dual.grams] == [m.size for m in relaxation.matrices]
-    assert len(dual.free) == len(relaxation.equalities)
+    assert [gram.rows for gram in dual.grams] == [m.size for m in relaxation._definition.matrices]
+    assert len(dual.free) == relaxation._definition.count_equalities()
 
 
 def test_parameters_stay_in_the_identity():
