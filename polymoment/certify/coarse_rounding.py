@@ -85,13 +85,13 @@ class CoarseRounding:
         completion = self._completion()
         # Against its guess, a small negative diagonal entry is seen beside a large positive one.
         sizes = np.where(self._sizes > 0, self._sizes, 1.0)
-        previous = np.zeros(0)
+        previous: Floats | None = None
         for levels in in_time(grids):
             decades, places = np.divmod(levels, len(MANTISSAS))
             spacings = MANTISSAS[places] * 10.0**decades
             counts = np.round(self._guess / spacings)
             entries = completion @ np.append(counts * spacings, 1.0)
-            if np.array_equal(entries, previous):
+            if previous is not None and np.array_equal(entries, previous):
                 continue
             previous = entries
             matrices = symmetric_matrices((entries / sizes).tolist(), self._orders)

@@ -13,13 +13,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from polymoment import clock
-from polymoment.algebra.rationals import Rational, nearest, simplest
+from polymoment.algebra.rationals import INF, ZERO, Rational, nearest, simplest
 from polymoment.certify.short_squares import length
 from polymoment.errors import CertificateError
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials import verify
+from polymoment.judge.polynomials.arithmetic import combine
 from polymoment.relaxations.shown_identities import ShownIdentities
 from polymoment.relaxations.terms import Display
 from polymoment.relaxations.unknown_identities import Centre, UnknownIdentities
@@ -55,8 +57,36 @@ def _candidates(proof: st.Proof) -> Iterator[st.Proof]:
         for candidate in unknown.rounded(with_surplus=False):
             is_found = True
             yield candidate
+            if candidate.lower == INF and candidate.multipliers is None:
+                yield _without_constant(candidate)
         if not is_found and unknown.surplus > 0:
             yield from unknown.rounded(with_surplus=True)
+
+
+def _without_constant(proof: st.Proof) -> st.Proof:
+    """Turn an empty set's identity  -1 = c + terms  into  -1 = terms / (1 + c)."""
+    [display] = _displays(proof)
+    constant = ZERO
+    kept = []
+    for term in display.squares:
+        source = term.source
+        squares = []
+        for square in term.exact_squares:
+            q, *_ = display.combination(source, square.vector)
+            if not source.facts and set(q) == {()}:
+                constant += square.weight * q[()] ** 2
+            else:
+                squares.append(square)
+        if squares:
+            kept.append((source, squares))
+    scale = 1 / (1 + constant)
+    sums = [
+        replace(source, gram=st.Gram([scale * w for w, _ in squares], [v for _, v in squares]))
+        for source, squares in kept
+    ]
+    multiples = [st.Multiple(k, combine([(scale, q)])) for k, q in display.identity.multiples]
+    last = replace(display.identity, squares=sums, multiples=multiples)
+    return replace(proof, inferences=[*proof.inferences[:-1], last])
 
 
 def _centres(displays: Sequence[Display]) -> Iterator[list[Centre]]:

@@ -77,7 +77,13 @@ def test_a_simple_minimum_is_proved_itself(f, K, minimum):
 
 
 @pytest.mark.parametrize(
-    "constraints", [[x**2 + y**2 <= 1, x * y >= 1], [x >= 3, x <= 2], [x >= y**2, Eq(x, -1)]]
+    "constraints",
+    [
+        [x**2 + y**2 <= 1, x * y >= 1],
+        [x >= 3, x <= 2],
+        [x >= y**2, Eq(x, -1)],
+        [Eq(x**2, 1), Eq(x**2, 2)],
+    ],
 )
 def test_an_empty_set_makes_minus_one_nonnegative(constraints):
     K = S([x, y], constraints)
