@@ -4,7 +4,8 @@ The objects that users hold:
 
 - ``sets``: a set from sympy relations, which ``relations`` recognises.
 - ``unknowns``, ``known`` and ``signed``: unknown measures with their integrals, measures with known
-  moments (whose ``shapes`` are recognised), and linear combinations of both.
+  moments (whose ``shapes`` are recognised), and linear combinations of both, which have
+  ``summands``.
 - ``atomic``, ``sequences`` and ``christoffel``: atomic measures, moment sequences, and their
   Christoffel function. ``stored`` and ``given`` hold the numbers behind a sequence.
 - ``formulas``: sets and moment matrices in LaTeX, for a notebook.

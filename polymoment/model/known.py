@@ -28,7 +28,8 @@ from polymoment.model.shapes import (
     as_simplex,
     require_covariance,
 )
-from polymoment.model.signed import SignedMeasure, WrittenSummand
+from polymoment.model.signed import SignedMeasure
+from polymoment.model.summands import WrittenSummand
 
 
 def dirac(point: Mapping[Any, object]) -> SignedMeasure:

@@ -25,7 +25,8 @@ from polymoment.model.parameters import Substitution
 from polymoment.model.reader import Reader
 from polymoment.model.rewritten import RewrittenSet
 from polymoment.model.sets import SemialgebraicSet, require_set
-from polymoment.model.signed import Combinable, SignedMeasure, WrittenSummand
+from polymoment.model.signed import Combinable, SignedMeasure
+from polymoment.model.summands import WrittenSummand
 
 #: The name of a measure's moments, unless another is given.
 DEFAULT_NAME = "y"

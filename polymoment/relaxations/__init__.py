@@ -8,7 +8,9 @@
   into evidence, and ``claims`` submits that to the judge.
 - ``solution`` is the same, as the user sees it. It has ``solved_moments``, and a ``completion`` of
   those that were dropped.
-- ``certificate`` is a proof as the user sees it, and ``exact_bounds`` makes its identity exact.
-  ``shown_identities`` finds that identity, and ``terms`` writes it out with the help of
-  ``division``. ``program_certificate`` is the certificate of a sum-of-squares program.
+- ``certificate`` is a proof as the user sees it, and ``exact_bounds`` makes its identity exact:
+  in the stated constraints (``plain_identities``), and with short numbers (``short_identities``,
+  ``unknown_identities``). ``program_certificate`` is that of a sum-of-squares program.
+- ``shown_identities`` finds a proof's identity, and ``terms`` writes it out with the help of
+  ``division`` and ``unexpanded``. ``certificate_formulas`` typesets it for a notebook.
 """

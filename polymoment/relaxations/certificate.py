@@ -23,11 +23,11 @@ from typing import Any, Literal, Self, cast
 import numpy as np
 import sympy
 
-from polymoment import clock, layout, typeset
+from polymoment import clock, layout
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.rationals import INF, Rational, above, below, fraction, nearest, rational
 from polymoment.algebra.symbolic import brief
-from polymoment.errors import CertificateError, InputError, Invalid
+from polymoment.errors import CertificateError, InputError
 from polymoment.files.certificates import BaseCertificate
 from polymoment.judge.derivation.derivation import Derivation
 from polymoment.judge.formats import polynomials as saved_format
@@ -36,7 +36,8 @@ from polymoment.judge.polynomials import verify
 from polymoment.judge.statement.problems import OverUnknowns
 from polymoment.model.sequences import MomentSequence
 from polymoment.model.unknowns import Measure
-from polymoment.outward import bound_text, lower_text, upper_text
+from polymoment.outward import bound_text
+from polymoment.relaxations.certificate_formulas import claim_formula, proof_formulas
 from polymoment.relaxations.claims import Claim
 from polymoment.relaxations.exact_bounds import exact_proof, plain_proof
 from polymoment.relaxations.shown_identities import ShownIdentities
@@ -53,8 +54,6 @@ from polymoment.solvers.registry import Solver
 CHECK_SECONDS = 4.0
 #: It gets one second more for so many bytes, which is about ten times what a long proof needs.
 BYTES_PER_SECOND = 100_000
-#: A notebook waits so many seconds for a certificate's identities, and else shows its claim alone.
-DISPLAY_SECONDS = 2.0
 
 TimeLimit = float | Literal["auto"] | None
 #: Solves a problem again, for a proof that is one identity for each measure.
@@ -142,46 +141,18 @@ class Certificate(BaseCertificate):
         return f"Certificate({', '.join(parts)})"
 
     def _repr_latex_(self) -> str:
-        sections = [
-            (r"\text{claim}", [self._claim_formula()]),
-            (r"\text{proof}", self._proof_lines()),
-        ]
+        claim = [self._claim_formula()]
+        sections = [(r"\text{claim}", claim), (r"\text{proof}", self._proof_lines())]
         return layout.displayed(layout.labelled(sections))
 
     def _claim_formula(self) -> str:
-        """Typeset where the optimum lies, with each bound rounded outward unless it is exact."""
-        if self.claim in ("infeasible", "unbounded"):
-            return rf"\text{{the problem is {self.claim}}}"
-        lower = typeset.decimal(lower_text(self.lower))
-        upper = typeset.decimal(upper_text(self.upper))
-        optimum = r"\min" if self.sense == "minimize" else r"\max"
-        if isinstance(self.bound, sympy.Rational) and self._proof.problem.sign > 0:
-            lower = typeset.short(self.bound)
-        elif isinstance(self.bound, sympy.Rational):
-            upper = typeset.short(self.bound)
-        if lower == upper:
-            return f"{optimum} = {lower}"
-        if self.upper == math.inf:
-            return rf"{optimum} \geq {lower}"
-        if self.lower == -math.inf:
-            return rf"{optimum} \leq {upper}"
-        return rf"{lower} \leq {optimum} \leq {upper}"
+        """Typeset where the optimum lies."""
+        return claim_formula(self, is_bound_lower=self._proof.problem.sign > 0)
 
     def _proof_lines(self) -> list[str]:
         """Typeset the proof's own identities, without solving for any."""
-        if self._proof.lower == -INF:
-            return []
-        try:
-            with clock.within(DISPLAY_SECONDS):
-                displays = self._identities.displays
-                formulas = (display.formula for display in displays)
-                return layout.abridged(formulas, len(displays), "set")
-        except TimeoutError:
-            return [r"\text{too long to show; see identity()}"]
-        except CertificateError:
-            return [r"\text{by other steps than one identity; identity() looks for one}"]
-        except (Invalid, LookupError, ValueError, ArithmeticError):  # A file may hold anything.
-            return [r"\text{malformed; see fault()}"]
+        is_alternative = self._derivation is not None and self._derivation.by_alternative
+        return [] if is_alternative else proof_formulas(self._identities)
 
     # Checking it.
 

@@ -13,13 +13,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations_with_replacement, islice
+from itertools import islice
 
 import numpy as np
 import sympy
 from flint import fmpq_mat
 
-from polymoment import layout, typeset
+from polymoment import typeset
 from polymoment.algebra.arrays import Floats
 from polymoment.algebra.bases import HIGH_DEGREE
 from polymoment.algebra.inequalities import is_scalar, scalar
@@ -36,6 +36,7 @@ from polymoment.judge.polynomials.statements import Matrix, Poly
 from polymoment.judge.statement.stating import from_judge
 from polymoment.model.reader import Reader
 from polymoment.relaxations.division import Division, divided
+from polymoment.relaxations.unexpanded import ShownEquation, product_of, quadratic_form, sum_of
 
 #: A given coefficient with a longer denominator was a float or an irrational number.
 TYPED_DENOMINATOR = 10**12
@@ -133,10 +134,10 @@ class Display:
     @property
     def equation(self) -> ShownEquation:
         """The whole identity, with every square by itself, and without a residual of zero."""
-        terms = list(self._summands())
+        terms = list(self.summands())
         if self.residual:
             terms.append(self.write(self.residual))
-        return ShownEquation(self.write(self.polynomial), _sum(terms), evaluate=False)
+        return ShownEquation(self.write(self.polynomial), sum_of(terms), evaluate=False)
 
     @property
     def formula(self) -> str:
@@ -144,7 +145,7 @@ class Display:
         display = replace(self, abridged=True)
         count = sum(len(term.shown_squares) for term in display.squares) + len(display.multiples)
         shown = count if count <= typeset.MOST_TERMS else typeset.FIRST_TERMS
-        terms = list(map(typeset.short, islice(Display._summands(display), shown)))
+        terms = list(map(_short_summand, islice(display.summands(), shown)))
         if shown < count:
             terms.append(typeset.more(count - shown, "term"))
         if not self.exact:
@@ -157,7 +158,7 @@ class Display:
         norms = (np.linalg.norm(term.factor, axis=0).max(initial=0.0) for term in self.squares)
         return max(norms, default=0.0)
 
-    def _summands(self) -> Iterator[sympy.Expr]:
+    def summands(self) -> Iterator[sympy.Expr]:
         """Yield the squares with their constraints, and then the multiples of the equalities."""
         for term in self.squares:
             yield from term.summands()
@@ -297,9 +298,9 @@ class SquaresTerm:
         factors = self._factors()
         for weight, q in self._weighted():
             if is_scalar(self._generator):
-                yield _product(weight, q**2, *factors)
+                yield product_of(weight, q**2, *factors)
             else:
-                yield _product(weight, _quadratic_form(factors[0], q))
+                yield product_of(weight, quadratic_form(factors[0], q))
 
     def _factors(self) -> list[sympy.Expr | sympy.Matrix]:
         """List the constraints whose product is g."""
@@ -344,37 +345,13 @@ class EqualityTerm:
     @property
     def expression(self) -> sympy.Expr:
         """The whole term."""
-        return _product(self._display.write(self._q), self.multiplier)
+        return product_of(self._display.write(self._q), self.multiplier)
 
     def __repr__(self) -> str:
         return f"EqualityTerm(multiplier={self.multiplier})"
 
 
-class ShownEquation(sympy.Eq):
-    """A sympy equation that a notebook shows in several lines, and abridged if it is long."""
-
-    def _repr_latex_(self) -> str:
-        return layout.displayed(layout.wrapped(typeset.short(self)))
-
-
-def _sum(terms: Sequence[sympy.Expr]) -> sympy.Expr:
-    """Add terms in their order, and keep sympy from collecting them."""
-    return sympy.Add(*terms, evaluate=False)
-
-
-def _product(*factors: sympy.Expr) -> sympy.Expr:
-    """Multiply, and keep sympy from distributing a number over a sum."""
-    sums = [factor for factor in factors if factor.is_Add]
-    rest = sympy.Mul(*(factor for factor in factors if not factor.is_Add))
-    leading = () if rest is sympy.S.One else sympy.Mul.make_args(rest)
-    return sympy.Mul(*leading, *sums, evaluate=False)
-
-
-def _quadratic_form(g: sympy.Matrix, q: sympy.Matrix) -> sympy.Expr:
-    """Write q' g q entry by entry, with the entries of the symmetric g not multiplied out."""
-    terms = []
-    for a, b in combinations_with_replacement(range(len(q)), 2):
-        factors = [q[a] ** 2] if a == b else [sympy.Integer(2), q[a], q[b]]
-        if 0 not in (*factors, g[a, b]):
-            terms.append(_product(*factors, g[a, b]))
-    return _sum(terms)
+def _short_summand(summand: sympy.Expr) -> str:
+    """Typeset a term of an identity. A constraint that stands alone keeps its parentheses."""
+    formula = typeset.short(summand)
+    return typeset.parenthesised(formula) if summand.is_Add else formula

@@ -10,7 +10,7 @@ from polynomials import DISC, LINE, x, y
 from sympy import Eq, Rational
 
 import polymoment as pm
-from polymoment.relaxations import certificate as certificates
+from polymoment.relaxations import certificate_formulas
 
 S = pm.SemialgebraicSet
 V = sympy.symbols("v1:301")
@@ -87,8 +87,13 @@ def test_a_certificate_shows_its_claim_and_its_squares(monkeypatch):
     assert r"\max \leq \frac{1}{2}" in shown(exact) and square in shown(exact)
     assert square in shown(exact.identity())
     assert square in shown(pm.Certificate.from_json(exact.to_json()))
-    monkeypatch.setattr(certificates, "DISPLAY_SECONDS", 0.0)
+    monkeypatch.setattr(certificate_formulas, "SECONDS", 0.0)
     assert "too long to show" in shown(exact)
+
+
+def test_a_constraint_that_stands_alone_keeps_its_parentheses():
+    exact = pm.minimize(x, S([x], [x >= 3, x <= 2])).certificate.exact()
+    assert r"\left(2 - x\right)" in shown(exact)
 
 
 @pytest.mark.parametrize(("sense", "sign"), [("minimize", 1), ("maximize", -1)])
