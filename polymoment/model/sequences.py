@@ -145,6 +145,8 @@ class MomentSequence(Moments):
         self._stored: ExactMoments | SolvedMoments
         if isinstance(moments, SolvedMoments):
             self._stored = moments
+        elif isinstance(moments, MomentSequence):
+            self._stored = ExactMoments.read(moments._unrounded(), self._reader)  # noqa: SLF001
         else:
             self._stored = ExactMoments.read(moment_dict(moments), self._reader)
         is_copy_of_solved = isinstance(moments, MomentSequence) and moments._is_solved  # noqa: SLF001
@@ -196,6 +198,16 @@ class MomentSequence(Moments):
         if self._degree < HIGH_DEGREE or self._stored.frame.solved:
             return self.as_dict()
         return self._stored.in_own_basis(self._reader)
+
+    def _unrounded(self) -> Mapping[Any, object]:
+        """Return the moments for a copy. The user's own stay as written, and so stay exact."""
+        if isinstance(self._stored, SolvedMoments):
+            return self.as_given()
+        reader = self._reader  # Exponents refer to its variables, which the copy may reorder.
+        return {
+            reader.write(reader.read(key)) if isinstance(key, tuple) else key: value
+            for key, value in self._stored.written.items()
+        }
 
     def christoffel(self, order: int | None = None, regularization: float = 0.0) -> Christoffel:
         """Return the Christoffel function 1 / (b(x)' M^-1 b(x)), by default of the highest order.

@@ -99,3 +99,10 @@ def test_the_rank_counts_atoms_of_any_weight(seed, count):
     measure = sum(pm.dirac({x: a, y: b}) / 10 ** (20 * k) for k, (a, b) in enumerate(points))
     flatness = pm.MomentSequence(measure.moments(6), [x, y]).flatness(exact=True)
     assert flatness.ranks == tuple(min(count, size) for size in (1, 3, 6, 10))
+
+
+def test_a_copy_keeps_the_exact_moments():
+    near_one = 1 + Rational(1, 10**20)
+    values = {(0, 0): 1, (1, 0): near_one, y: sqrt(2), x**2: 1, x * y: 0, (0, 2): 2}
+    copy = pm.MomentSequence(pm.MomentSequence(values, [x, y]), [y, x])
+    assert list(copy.moment_matrix(1, exact=True)[0, :]) == [1, sqrt(2), near_one]
