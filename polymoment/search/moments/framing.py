@@ -3,7 +3,8 @@
 An unbounded set does not tell where its measure lies, and a moment of degree 2k in the wrong units
 is wrong by their ratio to the power 2k. But the relaxations of low orders forgive that, and every
 measure of the problem is feasible for them. So they are *surveyed* first, each in the frames that
-the one before it gave.
+the one before it gave. If they miss the constraint that confines the measure, such as a bound on a
+fourth moment, the order that first holds it is surveyed too.
 
 The optimal moments would be a poor guide, since they are often those of one point. A survey rather
 measures the whole feasible set, as two sweeps measure a graph's diameter. It finds the feasible
@@ -22,6 +23,7 @@ import numpy as np
 
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
+from polymoment.algebra.balancing import BALANCED
 from polymoment.algebra.bases import Basis
 from polymoment.algebra.families import POWERS, chebyshev
 from polymoment.algebra.frame import Frame
@@ -80,11 +82,18 @@ class Framing:
         # A plan refuses an order that is too large, before any time is spent on its behalf.
         plan(self._model.program, replace(self._options, order=order, reduce=False))
         with suppress(TimeoutError), clock.budget(SURVEY_SHARE * clock.remaining()):
-            while self._next_survey < order:
+            while self._next_survey < order or self._needs_own_survey(order):
                 clock.check_deadline()
                 self._survey(self._next_survey, settings)
                 self._next_survey = max(self._next_survey + 1, int(GROWTH * self._next_survey))
         self._balance(order)
+
+    def _needs_own_survey(self, order: int) -> bool:
+        """Tell whether the lower orders have told nothing, and have missed some constraint."""
+        if self._is_surveyed or self._next_survey != order or order == 1:
+            return False
+        program = self._model.program
+        return _up_to(2 * order - 2, program) != program
 
     def _balance(self, order: int) -> None:
         """Until moments are known, go by the coefficients, of which an order's tests add some."""
@@ -113,15 +122,21 @@ class Framing:
         options = replace(self._options, order=order)
         centres = [np.zeros(region.n) for region in program.regions]
         sweeps = []
+        has_stalled = False
         for _ in range(2):
             built = assemble(_farthest_from(centres, program), options)
             solved = Solved.of(model, self.frames, built, settings)
-            if solved.outcome.status is not SolverStatus.OPTIMAL:
+            if solved.outcome.status not in (SolverStatus.OPTIMAL, SolverStatus.INACCURATE):
                 return None
+            has_stalled |= solved.outcome.status is SolverStatus.INACCURATE
             sweeps.append(solved.tables)
             centres = [table.mean_and_covariance(range(table.n))[0] for table in solved.tables]
         measures = zip(zip(*sweeps), self.frames, model.program.regions)
-        return tuple(_holding(tables, frame).solving(K) for tables, frame, K in measures)
+        frames = tuple(_holding(tables, frame).solving(K) for tables, frame, K in measures)
+        # A solver stalls on a set that is tiny in its frame, but also on its way to infinity.
+        if has_stalled and not any(map(_is_far_finer, frames, self.frames)):
+            return None
+        return frames
 
     def assembled(self, program: Program, order: int) -> Assembled:
         """Build a program's relaxation in the present frames.
@@ -180,6 +195,12 @@ class MoveFrames:
 def _resemble(frames: Frames, others: Frames) -> bool:
     """Tell whether a problem is about as well conditioned in some frames as in others."""
     return all(map(Frame.resembles, frames, others))
+
+
+def _is_far_finer(frame: Frame, other: Frame) -> bool:
+    """Tell whether a frame is far finer than another in some variable, and never far coarser."""
+    zoom = frame.floats.scale / other.floats.scale
+    return bool((zoom < 1 / BALANCED).any() and (zoom <= BALANCED).all())
 
 
 def _bases(program: Program, options: Options) -> tuple[Basis, ...]:

@@ -67,6 +67,16 @@ def test_a_master_equation_at_a_high_order(by_hand):
     assert 0 <= problem.solve(order=8).upper_bound - schloegl_mean() < 0.002
 
 
+@pytest.mark.parametrize(("centre", "unit"), [(500, 1), (Rational(1, 1000), Rational(1, 10**5))])
+def test_a_measure_that_only_its_top_moment_confines(centre, unit):
+    mu = pm.Measure(pm.SemialgebraicSet([x]))
+    u = (x - centre) / unit
+    result = pm.MomentProblem(
+        maximize=mu(u**2), subject_to=[Eq(mu.mass, 1), mu(u**4) <= 16]
+    ).solve()
+    assert result.status == "optimal" and 4 <= result.upper_bound <= 4.0001  # By Jensen.
+
+
 @settings(max_examples=6)
 @given(st.integers(-99, 99), st.integers(1, 30), st.integers(-4, 4))
 def test_a_diffusion_has_the_moments_of_its_gaussian(centre, width, exponent):
