@@ -5,9 +5,10 @@ The identities of all measures are one equation between forms,
     objective - bound = multiples of the constraints between integrals
                         + sums of squares times inequalities + multiples of equalities + surplus.
 
-That of a minimum has no constraints between integrals, and its bound is a multiple of the weight
-times the denominator. For infeasibility, the left side is -1. The *surplus* is the number by which
-the identities prove more than the bound.
+That of a minimum has no constraints between integrals, and its bound is a multiple of the
+denominator. An identity's *weight* multiplies all that is not its squares and multiples. For
+infeasibility, the left side is -1. The *surplus* is the number by which the identities prove more
+than the bound.
 
 Everything is written in the variables x - c, for a centre c, and none is scaled or solved away.
 """
@@ -117,13 +118,17 @@ class UnknownIdentities:
         if isinstance(self.proof.problem, st.Moments):
             return {CONSTANT: UNIT}
         [display] = self.displays
-        return {0: UNIT if self._is_ray else times(self._weight, display.case.q)}
+        return {0: UNIT if self._is_ray else times(self._weights[0], display.case.q)}
 
     @cached_property
-    def _weight(self) -> Poly:
-        """The weight of a minimum's identity, in the user's variables."""
-        [display] = self.displays
-        return display.from_frame(display.identity.weight)
+    def _weights(self) -> dict[int, Poly]:
+        """The weight of each set's identity, in the user's variables."""
+        displays = enumerate(self.displays)
+        return {owner: own.from_frame(own.identity.weight) for owner, own in displays}
+
+    def _weighted(self, form: Form) -> Form:
+        """Multiply each measure's integrand by the weight of its identity."""
+        return {owner: times(self._weights.get(owner, UNIT), p) for owner, p in form.items()}
 
     @property
     def _bound(self) -> Rational:
@@ -138,9 +143,9 @@ class UnknownIdentities:
         if self._is_ray:
             objective = {}
         elif isinstance(problem, st.Moments):
-            objective = problem.objective
+            objective = self._weighted(problem.objective)
         else:
-            objective = {0: times(self._weight, self.displays[0].case.p)}
+            objective = self._weighted({0: self.displays[0].case.p})
         left = dict(objective)
         for owner, p in self._unit.items():
             left[owner] = combine([(ONE, objective.get(owner, {})), (-self._bound, p)])
@@ -162,7 +167,9 @@ class UnknownIdentities:
     def _equalities(self) -> list[Form]:
         """The equalities between integrals, each of which has an unknown multiplier."""
         problem = self.proof.problem
-        return problem.equalities if isinstance(problem, st.Moments) else []
+        if not isinstance(problem, st.Moments):
+            return []
+        return list(map(self._weighted, problem.equalities))
 
     @cached_property
     def _between_integrals(self) -> list[UnknownGram]:
@@ -170,7 +177,8 @@ class UnknownIdentities:
         problem = self.proof.problem
         if self.proof.multipliers is None or not isinstance(problem, st.Moments):
             return []
-        pairs = zip(problem.inequalities, self.proof.multipliers.inequalities)
+        weighted = ([list(map(self._weighted, row)) for row in g] for g in problem.inequalities)
+        pairs = zip(weighted, self.proof.multipliers.inequalities)
         return [self._of_matrix(g, gram_matrix(gram, len(g))) for g, gram in pairs]
 
     def _of_matrix(self, g: Sequence[Sequence[Form]], guess: st.Table) -> UnknownGram:
@@ -262,7 +270,7 @@ class UnknownIdentities:
         if self.proof.multipliers is None:
             surplus = sum((w for gram in others for w in gram.weights), ZERO)
             level = ZERO if self._is_ray else self._bound + surplus
-            last = replace(identities[0], level=level, weight=self._centred(0, self._weight))
+            last = replace(identities[0], level=level)
             return replace(self.proof, inferences=[*self.proof.inferences[:-1], last])
         old = self.proof.multipliers
         multipliers = st.Multipliers(
@@ -278,7 +286,10 @@ class UnknownIdentities:
     ) -> list[st.Identity]:
         """Collect each set's sums of squares and multiples of equalities, without the zero ones."""
         frames = [[st.Rescaling(i, c, ONE) for i, c in centre.items()] for centre in self.centres]
-        identities = [st.Identity(ZERO, frame=frame) for frame in frames]
+        identities = [
+            st.Identity(ZERO, frame=frame, weight=self._centred(owner, self._weights[owner]))
+            for owner, frame in enumerate(frames)
+        ]
         for own, gram in zip(self._sums, grams):
             rows = [st.GramRow(*row) for row in own.gram.block.rows]
             for part in _in_parts(gram):

@@ -32,3 +32,12 @@ def test_motzkins_polynomial_separates(percent, unit):
 def test_choi_and_lams_polynomial_separates():
     values = {1: 1, (x * y) ** 2: 1, (y * z) ** 2: 1, (x * z) ** 2: 1, x * y * z: 1.05}
     assert_is_refuted(values, [x, y, z])
+
+
+def test_the_exact_identity_with_a_denominator_is_short():
+    values = {1: 1, x**4 * y**2: 1, x**2 * y**4: 1, x**2 * y**2: 2}
+    identity = pm.find_measure(values, pm.SemialgebraicSet([x, y])).certificate.exact().identity()
+    assert sympy.expand(identity.lhs - identity.rhs) == 0
+    separator = sympy.expand(sympy.cancel(identity.lhs / (1 + x**2 + y**2)))
+    assert sum(c * values[m] for m, c in separator.as_coefficients_dict().items()) == -1
+    assert max(number.q for number in identity.rhs.atoms(sympy.Rational)) < 10**6
