@@ -6,11 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import sympy
 
+from polymoment.algebra.polynomial import Polynomial
 from polymoment.algebra.symbolic import brief, parameters
 from polymoment.assembly.options import BASES, SPARSITIES, BasisChoice, Options, Sparsity
 from polymoment.assembly.own_rows import OwnRows, independent, rational_terms
 from polymoment.errors import InputError
-from polymoment.model.reader import Reader
+from polymoment.model.expressions import as_expression
+from polymoment.model.unknowns import Measure
 from polymoment.rewriting.modelling import Model
 from polymoment.settings import Settings, require_integer
 
@@ -58,7 +60,7 @@ def factor_count(products: int) -> int:
 
 
 def _own_rows(model: Model, basis: object) -> tuple[OwnRows, ...]:
-    """Read ``basis=``: the same rows for each measure, or none if it only names a kind."""
+    """Read ``basis=``: the rows of each measure, or none if it only names a kind."""
     if isinstance(basis, str) and basis in BASES:
         return ()
     if isinstance(basis, str | Mapping) or not isinstance(basis, Iterable | sympy.MatrixBase):
@@ -68,26 +70,45 @@ def _own_rows(model: Model, basis: object) -> tuple[OwnRows, ...]:
     written = list(basis)
     if not written:
         raise InputError("the basis is empty; list the polynomials of the moment matrix's rows")
-    return tuple(_read_rows(written, mu.set.core.reader) for mu in model.measures)
+    readings = [[_read_row(row, mu) for row in written] for mu in model.measures]
+    for row, *polynomials in zip(written, *readings):
+        if all(parameters([p]) for p in polynomials):
+            variables = [
+                list(map(mu.rewritten.expression, mu.set.variables)) for mu in model.measures
+            ]
+            raise InputError(
+                f"the basis holds {brief(row)}, but may hold only polynomials in "
+                f"{' or in '.join(dict.fromkeys(map(brief, variables)))}"
+            )
+    return tuple(_independent_rows(written, rows) for rows in readings)
 
 
-def _read_rows(written: Sequence[object], reader: Reader) -> OwnRows:
-    """Read linearly independent polynomials in a set's variables."""
+def _read_row(row: object, measure: Measure) -> Polynomial:
+    """Read a polynomial in a set's variables, and in terms such as sin(x) that have become some.
+
+    Any other symbol is left in its coefficients.
+    """
+    meanings = measure.rewritten.meanings.items()
+    variable_of = {term: w for w, term in meanings if isinstance(term, sympy.Expr)}
     try:
-        rows = tuple(map(reader.read, written))
+        if variable_of:
+            lifted = as_expression(row).xreplace(variable_of)
+            row = sympy.expand_trig(lifted).xreplace(variable_of)
+        return measure.set.core.reader.read(row)
     except InputError as error:
         raise InputError(f"the basis must list polynomials: {error}") from None
-    others = parameters(rows)
-    if others:
-        raise InputError(
-            f"the basis holds {others[0]}, but may hold only the variables "
-            f"{brief(list(reader.variables))}"
-        )
-    spanning = independent([rational_terms(p) if p.terms else {} for p in rows])
-    spare = set(range(len(rows))) - set(spanning)
+
+
+def _independent_rows(written: Sequence[object], rows: Sequence[Polynomial]) -> OwnRows:
+    """Keep the rows that are in one measure's variables alone, and require them independent."""
+    places = [i for i, p in enumerate(rows) if not parameters([p])]
+    if not places:
+        raise InputError("one of the measures has no row of the basis in its variables; add 1")
+    spanning = independent([rational_terms(rows[i]) if rows[i].terms else {} for i in places])
+    spare = set(places) - {places[k] for k in spanning}
     if spare:
         raise InputError(
             f"{brief(written[max(spare)])} is a combination of the other polynomials of the basis; "
             "leave it out"
         )
-    return OwnRows(rows)
+    return OwnRows(tuple(rows[i] for i in places))

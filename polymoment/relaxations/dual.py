@@ -91,13 +91,16 @@ class Dual:
 
     @property
     def grams(self) -> list[sympy.Matrix]:
-        """For each of the relaxation's ``matrices``, a symmetric matrix of unknowns."""
+        """A symmetric matrix of unknowns for each of the relaxation's ``matrices``.
+
+        With sparsity there is one for each block, and with products one more for each of those.
+        """
         self._require_writable()
         return [*(squares.gram for squares in self._squares), *self._prices.values()]
 
     @property
     def free(self) -> list[sympy.Symbol]:
-        """For each of the relaxation's ``equalities``, an unknown of any sign."""
+        """An unknown of any sign for each equation of the relaxation that sparsity keeps."""
         self._require_writable()
         coefficients = (c for multiple in self._multiples for c in multiple.coefficients())
         return [*self._lambdas, *coefficients]

@@ -160,7 +160,9 @@ class Relaxation:
         question = self._question.subs(values)
         old = self._options
         # A set may be rewritten with other variables now, so the user's rows are read again.
-        basis = self.matrices[0].basis if old.own_rows else old.basis
+        readers = (mu.set.core.reader for mu in self.measures)
+        rows = [by.write(p) for by, own in zip(readers, old.own_rows) for p in own.polynomials]
+        basis = list(dict.fromkeys(rows)) or old.basis
         choices = (old.order, old.sparsity, old.products, old.reduce, old.memory_limit, basis)
         own_rows = checked_options(question.core, *choices).own_rows
         return Relaxation(question, replace(old, own_rows=own_rows), self._rescale)

@@ -58,6 +58,29 @@ def test_the_bound_is_that_of_the_span_whatever_the_frame(seed):
     assert shifted.value == pytest.approx(unmoved.value, rel=1e-4, abs=1e-3)
 
 
+def test_rows_may_hold_the_terms_that_were_rewritten():
+    cos, sin = sympy.cos, sympy.sin
+    waves = [1, cos(x), sin(x), cos(2 * x), sin(2 * x)]
+    f = (cos(2 * x) + sin(x)) ** 2 + 3  # It has a root at x = pi / 2.
+    assert pm.relaxation(f, LINE, basis=waves).solve().bound == pytest.approx(3, abs=1e-5)
+    z = sympy.Symbol("z", complex=True)
+    disc = S([z], [abs(z) ** 2 <= 4])
+    parts = [1, sympy.re(z), sympy.im(z)]
+    assert pm.relaxation(sympy.re(z), disc, basis=parts).solve().bound == pytest.approx(-2)
+
+
+def test_each_measure_takes_the_rows_in_its_variables():
+    r = sympy.Symbol("r")
+    mu, nu = pm.Measure(INTERVAL), pm.Measure(S([y], [y**2 <= r]))
+    masses = [Eq(mu.mass, 1), Eq(nu.mass, 1)]
+    problem = pm.MomentProblem(maximize=mu(x) + nu(y), subject_to=masses)
+    relaxation = problem.relaxation(basis=[1, x, y + 1]).subs({r: 4})
+    assert [matrix.basis for matrix in relaxation.matrices[::2]] == [[1, x], [1, y + 1]]
+    assert relaxation.solve().bound == pytest.approx(3)
+    with pytest.raises(pm.InputError, match=r"holds x\*y"):
+        problem.relaxation(basis=[1, x * y])
+
+
 def test_localizing_matrices_get_what_fits():
     def rows(basis, order=None):
         return pm.relaxation(x, DISC, order, basis=basis).matrices[1].basis
