@@ -149,7 +149,8 @@ class Relaxation:
     def subs(self, values: Mapping[Variable, object]) -> Relaxation:
         """Return the relaxation with ``{parameter: value}`` put in; other parameters stay.
 
-        The order, the basis and all other options are kept.
+        The order, the basis and all other options are kept. The order rises only if the values need
+        it, as when they give an integer variable its range.
 
         >>> import sympy, polymoment as pm
         >>> x, r = sympy.symbols("x r")
@@ -163,9 +164,10 @@ class Relaxation:
         readers = (mu.set.core.reader for mu in self.measures)
         rows = [by.write(p) for by, own in zip(readers, old.own_rows) for p in own.polynomials]
         basis = list(dict.fromkeys(rows)) or old.basis
-        choices = (old.order, old.sparsity, old.products, old.reduce, old.memory_limit, basis)
-        own_rows = checked_options(question.core, *choices).own_rows
-        return Relaxation(question, replace(old, own_rows=own_rows), self._rescale)
+        choices = (None, old.sparsity, old.products, old.reduce, old.memory_limit, basis)
+        lowest = checked_options(question.core, *choices)
+        options = replace(old, order=max(old.order, lowest.order), own_rows=lowest.own_rows)
+        return Relaxation(question, options, self._rescale)
 
     @property
     def objective(self) -> sympy.Expr:

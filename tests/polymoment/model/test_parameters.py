@@ -127,3 +127,10 @@ def test_two_versions_of_a_measure_cannot_meet_in_one_problem():
     [other] = problem.subs({r: 2}).measures
     with pytest.raises(InputError, match="different values"):
         pm.MomentProblem(minimize=mu(x) + other(x**2))
+
+
+def test_a_relaxation_takes_the_order_that_its_values_need():
+    n, top = sympy.Symbol("n", integer=True), sympy.Symbol("top")
+    K = pm.SemialgebraicSet([n], [n >= 0, n <= top])
+    assert pm.relaxation(-n, K).subs({top: 5}).solve().bound == pytest.approx(-5)
+    assert pm.relaxation(-n, K, order=4).subs({top: 5}).order == 4
