@@ -4,7 +4,7 @@ An unbounded set does not tell where its measure lies, and a moment of degree 2k
 is wrong by their ratio to the power 2k. But the relaxations of low orders forgive that, and every
 measure of the problem is feasible for them. So they are *surveyed* first, each in the frames that
 the one before it gave. If they miss the constraint that confines the measure, such as a bound on a
-fourth moment, the order that first holds it is surveyed too.
+fourth moment, the order that first holds it is surveyed too, but may only narrow the frames.
 
 The optimal moments would be a poor guide, since they are often those of one point. A survey rather
 measures the whole feasible set, as two sweeps measure a graph's diameter. It finds the feasible
@@ -84,7 +84,7 @@ class Framing:
         with suppress(TimeoutError), clock.budget(SURVEY_SHARE * clock.remaining()):
             while self._next_survey < order or self._needs_own_survey(order):
                 clock.check_deadline()
-                self._survey(self._next_survey, settings)
+                self._survey(self._next_survey, settings, only_narrow=self._next_survey == order)
                 self._next_survey = max(self._next_survey + 1, int(GROWTH * self._next_survey))
         self._balance(order)
 
@@ -101,13 +101,13 @@ class Framing:
             self.first = self._model.at(order).frames()
             self.frames = self.first
 
-    def _survey(self, order: int, settings: Settings) -> None:
+    def _survey(self, order: int, settings: Settings, only_narrow: bool) -> None:
         """Fit the frames to one order, and again if they have moved far."""
         self._balance(order)
         for _ in range(RETRIES):
             before = self.frames
             swept = self._swept(order, settings)
-            if swept is None:
+            if swept is None or (only_narrow and not _narrow(swept, before)):
                 return
             self.frames = swept
             self._best = swept
@@ -134,7 +134,7 @@ class Framing:
         measures = zip(zip(*sweeps), self.frames, model.program.regions)
         frames = tuple(_holding(tables, frame).solving(K) for tables, frame, K in measures)
         # A solver stalls on a set that is tiny in its frame, but also on its way to infinity.
-        if has_stalled and not any(map(_is_far_finer, frames, self.frames)):
+        if has_stalled and not _narrow(frames, self.frames):
             return None
         return frames
 
@@ -197,10 +197,10 @@ def _resemble(frames: Frames, others: Frames) -> bool:
     return all(map(Frame.resembles, frames, others))
 
 
-def _is_far_finer(frame: Frame, other: Frame) -> bool:
-    """Tell whether a frame is far finer than another in some variable, and never far coarser."""
-    zoom = frame.floats.scale / other.floats.scale
-    return bool((zoom < 1 / BALANCED).any() and (zoom <= BALANCED).all())
+def _narrow(frames: Frames, others: Frames) -> bool:
+    """Tell whether the unit boxes of some frames have a far smaller volume than those of others."""
+    zoom = np.concatenate([new.floats.scale / old.floats.scale for new, old in zip(frames, others)])
+    return bool(np.log(zoom).sum() < -np.log(BALANCED))
 
 
 def _bases(program: Program, options: Options) -> tuple[Basis, ...]:
