@@ -56,11 +56,13 @@ class Face:
 
     Matrices *on* a face are those of its ``sdp``, which has a block for each of the ``rows`` that
     is not empty. The ``points`` are those where a zero may be forced: at first, only the origin.
+    With a free bound, an identity's constant term is what it proves; without, that term is given.
     """
 
     built: Assembled
     rows: Sequence[Rows]
     points: tuple[Point, ...] = ((),)
+    has_free_bound: bool = True
 
     @staticmethod
     def whole(built: Assembled, frames: Sequence[Frame]) -> Face:
@@ -70,6 +72,10 @@ class Face:
             frame = Frame.identity(0) if block.owner == CONSTANT else frames[block.owner]
             rows.append(Rows(block, built.basis(block.owner), frame, None, block.rows))
         return Face(built, rows)
+
+    def without_squares(self) -> Face:
+        """Return the smallest face, on which every Gram matrix is zero."""
+        return replace(self, rows=[replace(rows, span=[], leading=()) for rows in self.rows])
 
     @cached_property
     def blocks(self) -> list[int]:
@@ -117,29 +123,27 @@ class Face:
         inverses = [np.linalg.pinv(self.rows[k].in_floats) for k in self.blocks]
         return [P.T @ whole[k] @ P for k, P in zip(self.blocks, inverses)]
 
-    def smaller(self, grams: Sequence[Floats], rng: np.random.Generator) -> Iterator[Face]:
+    def smaller(self, grams: Sequence[Floats]) -> Iterator[Face]:
         """Yield the faces that some matrices on this one seem to lie on, the likeliest first."""
         scaled = [S * scale for S, scale in zip(grams, self.sdp.block_scales)]
         size = np.abs(self.sdp.cost[1:]).max(initial=0.0) or 1.0
         seen = [list(map(len, self.rows))]
         for threshold in thresholds(scaled, size):
             kernels = [RoughKernel(self.rows[k], S, threshold) for k, S in zip(self.blocks, scaled)]
-            for face in self._recognised(kernels, rng):
+            for face in self._recognised(kernels):
                 sizes = list(map(len, face.rows))
                 if sizes not in seen:
                     seen.append(sizes)
                     yield face
 
-    def _recognised(
-        self, kernels: Sequence[RoughKernel], rng: np.random.Generator
-    ) -> Iterator[Face]:
+    def _recognised(self, kernels: Sequence[RoughKernel]) -> Iterator[Face]:
         """Yield the face of as much of some kernels as can be recognised, then of the surest."""
         surest = [kernel.at_points(self.points) for kernel in kernels]
         found = _completed(kernels, surest, RoughKernel.in_simple_fractions)
         unexplained = [
             kernel for kernel, own in zip(kernels, found) if len(own) < len(kernel.basis)
         ]
-        points = self._with_zeros({kernel.rows.block.owner for kernel in unexplained}, kernels, rng)
+        points = self._with_zeros({kernel.rows.block.owner for kernel in unexplained}, kernels)
         if points != self.points:
             found = _completed(kernels, found, partial(RoughKernel.at_points, points=points))
         found = _completed(kernels, found, RoughKernel.by_lattice_reduction)
@@ -149,9 +153,7 @@ class Face:
                 rows[k] = rows[k].orthogonal_to(own)
             yield replace(self, rows=rows, points=points)
 
-    def _with_zeros(
-        self, owners: Set[int], kernels: Sequence[RoughKernel], rng: np.random.Generator
-    ) -> tuple[Point, ...]:
+    def _with_zeros(self, owners: Set[int], kernels: Sequence[RoughKernel]) -> tuple[Point, ...]:
         """Add to the known points the zeros of some measures. They often serve the others too."""
         points = list(self.points)
         for owner in sorted(owners - {CONSTANT}):
@@ -161,7 +163,7 @@ class Face:
                 if kernel.rows.block.owner == owner and kernel.rows.block.source == MOMENT_MATRIX
             ]
             if own:
-                points += simple_zeros(own, self.built.program.regions[owner], rng)
+                points += simple_zeros(own, self.built.program.regions[owner])
         return tuple(dict.fromkeys(points))
 
 

@@ -15,19 +15,20 @@ from dataclasses import replace
 import numpy as np
 
 from polymoment.algebra.arrays import EPSILON, Floats
-from polymoment.algebra.maps import CONSTANT
+from polymoment.algebra.maps import CONSTANT, Column, Form
 from polymoment.algebra.polynomial import Origin
 from polymoment.algebra.rationals import ONE, Rational, floats, nearest, rational
 from polymoment.assembly.build import Assembled
 from polymoment.certify.duals import Dual, equation_multipliers
 from polymoment.certify.facial_reduction import Face
-from polymoment.certify.identities import NUMBER, coefficients, equations_of
 from polymoment.certify.linear_conditions import Coefficients, LinearConditions
 from polymoment.certify.polish import can_polish, factors_of, polish
 from polymoment.certify.semidefinite import as_gram, is_clearly_indefinite, least_eigenvalue
 from polymoment.certify.unknown_grams import UnknownGram, symmetric_matrices
 from polymoment.judge.polynomials import statements as st
 
+#: The moment that is the number 1.
+NUMBER = Column(CONSTANT, ())
 #: Matrices with a smaller eigenvalue at unit diagonal would not survive the errors of floats.
 LEAST_EIGENVALUE = 1e-13
 #: An entry is first moved by up to this many times the least eigenvalue, as a share of its size;
@@ -56,18 +57,22 @@ def rounded_duals(face: Face, grams: Sequence[Floats]) -> Iterator[Dual]:
     for k, S in zip(face.blocks, grams):
         rows = face.rows[k]
         unknowns.append(UnknownGram(rows.block, rows.basis, rows.span, S))
-    equations = list(map(_without_number, equations_of(built)))
-    forms = [_without_number(form) for unknown in unknowns for form in unknown.forms()]
+    equations = _equations(built)
+    forms = [form for unknown in unknowns for form in unknown.forms()]
+    target = _coefficients(built, built.program.objective)
+    if face.has_free_bound:  # The bound is the constant term, which may come out as it likes.
+        for form in (target, *equations, *forms):
+            form.pop(NUMBER, None)
     room = [size for unknown in unknowns for size in unknown.room]
     # The program's own multipliers are a user's unknowns. They are solved for last, to stay short.
     own = len(built.program.equalities)
     willingness = np.concatenate([np.zeros(own), np.full(len(equations) - own, np.inf), room])
-    target = _without_number(coefficients(built, built.program.objective))
     conditions = LinearConditions([*equations, *forms], target, willingness)
 
     guess = [*multipliers.tolist(), *(entry for unknown in unknowns for entry in unknown.entries)]
     sizes = [*_room_of_multipliers(equations, forms, room), *room]
-    for share in _shares(margin, len(guess)):
+    shares = _shares(margin, len(guess)) if face.has_free_bound else [0.0]
+    for share in shares:
         errors = [share * size for size in sizes]
         values = conditions.solved(list(map(short_decimal, guess, errors)))
         if values is None:  # The face is wrong.
@@ -94,10 +99,25 @@ def _polished(face: Face, grams: Sequence[Floats]) -> Sequence[Floats]:
     return [L @ L.T for L in polish(face.sdp, face.sdp.cost, factors, None)]
 
 
-def _without_number(form: Coefficients) -> Coefficients:
-    """Drop a form's constant. That is the bound, which may come out as it likes."""
-    form.pop(NUMBER, None)
-    return form
+def _coefficients(built: Assembled, form: Form) -> Coefficients:
+    """Return a form's coefficient of each moment, in the relaxation's bases."""
+    found = {}
+    for owner, p in form.items():
+        for word, c in built.basis(owner).expand(p).items():
+            found[Column(owner, word)] = c
+    return found
+
+
+def _equations(built: Assembled) -> list[Coefficients]:
+    """List the relaxation's equations in rationals: the program's, and then each L(h w) = 0."""
+    equations = [_coefficients(built, form) for form in built.program.equalities]
+    for group in built.plan.multiples:
+        basis = built.bases[group.owner]
+        h = basis.expand(group.h)
+        for w in group.monomials:
+            multiple = basis.times(h, {w: ONE})
+            equations.append({Column(group.owner, word): c for word, c in multiple.items()})
+    return equations
 
 
 def _room_of_multipliers(

@@ -18,8 +18,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-import numpy as np
-
 from polymoment import clock
 from polymoment.algebra.arrays import Floats
 from polymoment.certify.duals import Dual
@@ -51,9 +49,7 @@ class Proposal(NamedTuple):
     aim: float
 
 
-def exact_solutions(
-    whole: Face, outcome: Outcome, solver: Solver | None, rng: np.random.Generator
-) -> Iterator[Proposal]:
+def exact_solutions(whole: Face, outcome: Outcome, solver: Solver | None) -> Iterator[Proposal]:
     """Yield solutions, given the solver's outcome on the whole relaxation.
 
     The caller stops as soon as one is near enough to its aim.
@@ -63,12 +59,12 @@ def exact_solutions(
     faces: Iterator[Face] = iter([whole])
     if optimum is not None:
         if has_objective:
-            yield from optimum.aimed(_on_the_optimal_face(whole, optimum.grams, rng))
+            yield from optimum.aimed(_on_the_optimal_face(whole, optimum.grams))
         yield from optimum.aimed(rounded_duals(whole, optimum.grams))
         if not has_objective:  # The solver has found the middle already.
-            faces = chain(islice(whole.smaller(optimum.grams, rng), 1), faces)
+            faces = chain(islice(whole.smaller(optimum.grams), 1), faces)
 
-    middle = find_middle(faces, solver, rng)
+    middle = next(middles(faces, solver, MAX_SOLVES), None)
     if middle is None:
         return
     yield Proposal(middle.dual, math.nan)
@@ -76,7 +72,7 @@ def exact_solutions(
     if has_objective and face is not whole:
         optimum = _Optimum.of(face, face.optimum(solver))
         if optimum is not None:
-            yield from optimum.aimed(_on_the_optimal_face(face, optimum.grams, rng))
+            yield from optimum.aimed(_on_the_optimal_face(face, optimum.grams))
     if has_objective and optimum is not None:
         for mixture in _mixtures(face, optimum.grams, middle.grams):
             yield from optimum.aimed(rounded_duals(face, mixture))
@@ -100,41 +96,44 @@ class _Optimum(NamedTuple):
         return (Proposal(dual, self.value) for dual in duals)
 
 
-def _on_the_optimal_face(
-    face: Face, optimum: Sequence[Floats], rng: np.random.Generator
-) -> Iterator[Dual]:
+def _on_the_optimal_face(face: Face, optimum: Sequence[Floats]) -> Iterator[Dual]:
     """Yield the optimum itself, if its kernels are simple enough to be recognised."""
     if sum(map(len, optimum)) > SIMPLE_ROWS:
         return
-    smaller = next(face.smaller(optimum, rng), None)
+    smaller = next(face.smaller(optimum), None)
     if smaller is not None:
         yield from rounded_duals(smaller, smaller.nearest(face.on_all_rows(optimum)))
 
 
-def find_middle(
-    faces: Iterator[Face], solver: Solver | None, rng: np.random.Generator
-) -> Middle | None:
-    """Go down from some faces to smaller ones, until the middle of one can be rounded.
+def middles(faces: Iterator[Face], solver: Solver | None, max_solves: int) -> Iterator[Middle]:
+    """Go down from some faces to smaller ones, and yield each whose middle can be rounded.
 
     The search is depth first, so a guess on which nothing lies gives way to the next.
     """
     guesses = [faces]
     solves = 0
-    while guesses and solves < MAX_SOLVES:
+    while guesses and solves < max_solves and not clock.is_up():
         face = next(guesses[-1], None)
         if face is None:
             guesses.pop()
             continue
-        clock.check_deadline()
         grams = face.centre(solver)
         solves += 1
         if grams is None:
             continue
-        dual = next(rounded_duals(face, grams), None)
-        if dual is not None:
-            return Middle(face, grams, dual)
-        guesses.append(face.smaller(grams, rng))
-    return None
+        yield from _rounded(face, grams)
+        untried = []
+        for smaller in face.smaller(grams):
+            # The matrices are often near enough to the right face to need no further solve.
+            yield from _rounded(smaller, smaller.nearest(face.on_all_rows(grams)))
+            untried.append(smaller)
+        guesses.append(iter(untried))
+
+
+def _rounded(face: Face, grams: list[Floats]) -> Iterator[Middle]:
+    """Yield the shortest exact dual near some matrices on a face, if there is one."""
+    for dual in islice(rounded_duals(face, grams), 1):
+        yield Middle(face, grams, dual)
 
 
 def _mixtures(

@@ -18,19 +18,11 @@ from polymoment.algebra.bases import Basis, Series
 from polymoment.algebra.maps import Block, BlockRow, Column, Form
 from polymoment.algebra.monomials import Monomial
 from polymoment.algebra.rationals import ONE, ZERO, Rational
-from polymoment.certify.faces import Range
 from polymoment.certify.linear_conditions import Coefficients
 from polymoment.clock import check_time
+from polymoment.judge.polynomials import statements as st
 
 Entry = TypeVar("Entry")
-
-
-def restricted(Z: Floats, span: Range) -> Floats:
-    """Return the S for which C' S C is nearest to Z, where the rows of C are the ``span``."""
-    if span is None:
-        return Z
-    inverse = np.linalg.pinv(np.array(span, dtype=float).reshape(len(span), len(Z)))
-    return inverse.T @ Z @ inverse
 
 
 class UnknownGram(NamedTuple):
@@ -38,7 +30,8 @@ class UnknownGram(NamedTuple):
 
     block: Block
     basis: Basis
-    span: Range
+    #: The rows of C. None stands for the identity matrix.
+    span: st.Table | None
     #: S in floats.
     guess: Floats
 

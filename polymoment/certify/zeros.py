@@ -28,9 +28,7 @@ LAST_STEP = 1e-12
 NEAR = 1e-3
 
 
-def simple_zeros(
-    kernels: Sequence[RoughKernel], region: Region, rng: np.random.Generator
-) -> Iterator[Point]:
+def simple_zeros(kernels: Sequence[RoughKernel], region: Region) -> Iterator[Point]:
     """Yield simple points at which the blocks of one measure's moment matrix have their kernels."""
     from scipy.optimize import least_squares  # Most programs never get here.
 
@@ -48,6 +46,7 @@ def simple_zeros(
         length = np.linalg.norm(u[directions]) if directions else 1.0
         return np.concatenate([*parts, [length - 1]])
 
+    rng = np.random.default_rng(0)  # Any points in general position will do.
     for start in rng.uniform(-1, 1, (STARTS, region.n)):
         fit = least_squares(errors, start, gtol=None, xtol=LAST_STEP, max_nfev=STEPS)
         if np.linalg.norm(fit.fun) <= NEAR:

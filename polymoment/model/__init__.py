@@ -8,6 +8,7 @@ The objects that users hold:
   ``summands``.
 - ``atomic``, ``sequences`` and ``christoffel``: atomic measures, moment sequences, and their
   Christoffel function. ``stored`` and ``given`` hold the numbers behind a sequence.
+- ``unknown_polynomials``: polynomials with unknown coefficients, and conditions of nonnegativity.
 - ``formulas``: sets and moment matrices in LaTeX, for a notebook.
 
 The way in, from sympy to exact polynomials:
@@ -17,6 +18,7 @@ The way in, from sympy to exact polynomials:
 - ``reader``: polynomials in real variables.
 - ``door``: all else, with ``coordinates`` for complex variables and an ``alphabet`` of terms.
 - ``conditions`` and ``hermitian``: the constraints of a set.
+- ``affine``: expressions that are affine in the unknowns of a sum-of-squares program.
 - ``parameters``: values for the symbols that are no unknowns.
 
 The way to a polynomial set and back:

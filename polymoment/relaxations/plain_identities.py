@@ -21,7 +21,7 @@ from polymoment.assembly.build import Assembled, assemble
 from polymoment.assembly.options import Options
 from polymoment.atoms.flat_extension import integral_equals
 from polymoment.certify.evidence import evidence
-from polymoment.certify.identities import exact_duals, inner_point
+from polymoment.certify.identities import exact_duals
 from polymoment.errors import TooLargeError
 from polymoment.judge.polynomials import statements as st
 from polymoment.judge.polynomials import verify
@@ -67,10 +67,7 @@ class PlainRelaxation:
         if built is None:
             return
         constant = None if level == INF else finite(level)
-        grams = inner_point(built, constant, built.solver_needed or self.settings.solver)
-        if grams is None:
-            return
-        for dual in exact_duals(built, constant, grams):
+        for dual in exact_duals(built, [self._frame], constant, self.settings.solver):
             multipliers = evidence(built, [self._frame], dual, [list(self._inequalities)])
             [[identity]] = multipliers.inferences
             [proved] = multipliers.equalities

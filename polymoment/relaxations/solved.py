@@ -31,7 +31,7 @@ from polymoment.atoms.rank import RankRule
 from polymoment.atoms.table import MomentTable, scalar_values, tables
 from polymoment.certify.duals import Dual
 from polymoment.certify.evidence import FactsByInequality, evidence
-from polymoment.certify.identities import exact_duals, inner_point
+from polymoment.certify.identities import exact_duals
 from polymoment.errors import InputError
 from polymoment.judge.polynomials import statements as st
 from polymoment.model.sequences import MomentSequence, added
@@ -184,10 +184,7 @@ class Solved:
 
         This takes another solve, with the solver of these settings.
         """
-        grams = inner_point(self.built, constant, self.built.solver_needed or settings.solver)
-        if grams is None:
-            return
-        for dual in exact_duals(self.built, constant, grams):
+        for dual in exact_duals(self.built, self.frames, constant, settings.solver):
             yield self.evidence(dual)
 
     def evidence(self, dual: Dual) -> st.Multipliers:

@@ -167,7 +167,7 @@ class Solutions(ProvedMeasures):
         whole = Face.whole(solution.built, solution.frames)
         best = -math.inf
         with suppress(TimeoutError):
-            for dual, aim in exact_solutions(whole, outcome, self.settings.solver, self.rng):
+            for dual, aim in exact_solutions(whole, outcome, self.settings.solver):
                 try:
                     best = max(best, self._offer_solution(solution, dual))
                 except Invalid:

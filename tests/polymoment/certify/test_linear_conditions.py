@@ -11,7 +11,7 @@ def test_shared_and_private_unknowns_meet_their_equations_exactly():
     forms = [{"a": ONE, "b": ONE}, {"a": ONE, "b": -ONE}, {"b": ONE}]
     conditions = LinearConditions(forms, {"a": Rational(1, 3), "b": Rational(1, 7)}, np.ones(3))
     guess = np.array([0.1667, 0.1666, 0.1428])
-    s, t, u = conditions.solved(vector(conditions.nearly_solved(guess)))
+    s, t, u = conditions.solved(vector(guess))
     assert s + t == Rational(1, 3)
     assert s - t + u == Rational(1, 7)
     assert [float(s), float(t), float(u)] == pytest.approx(guess, abs=1e-3)
@@ -19,7 +19,7 @@ def test_shared_and_private_unknowns_meet_their_equations_exactly():
 
 def test_a_free_multiplier_takes_the_whole_error():
     conditions = LinearConditions([{"a": ONE}, {"a": ONE}], {"a": ONE}, np.array([np.inf, 1.0]))
-    assert conditions.nearly_solved(np.array([0.0, 0.25])) == pytest.approx([0.75, 0.25])
+    assert conditions.solved(vector([0, 0.25])) == vector([0.75, 0.25])
 
 
 def test_contradictory_equations_have_no_solution():

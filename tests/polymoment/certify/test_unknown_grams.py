@@ -1,19 +1,12 @@
 """The unknowns of a Gram matrix on a subspace."""
 
 import numpy as np
-import pytest
 
 from polymoment.algebra.bases import MONOMIALS
 from polymoment.algebra.maps import localizing_block
 from polymoment.algebra.polynomial import UNIT
 from polymoment.algebra.rationals import table
-from polymoment.certify.unknown_grams import UnknownGram, restricted
-
-
-def test_a_matrix_is_restricted_to_its_range():
-    C = np.array([[1.0, 0.0, 2.0], [0.0, 1.0, -1.0]])
-    S = np.array([[2.0, 1.0], [1.0, 3.0]])
-    assert restricted(C.T @ S @ C, table(C)) == pytest.approx(S)
+from polymoment.certify.unknown_grams import UnknownGram
 
 
 def test_the_unknowns_multiply_the_products_of_the_spanning_polynomials():
