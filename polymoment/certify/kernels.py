@@ -195,7 +195,8 @@ class RoughKernel:
         # By Minkowski's theorem, every lattice has a vector about as short as this.
         typical = np.exp(np.log(roots).mean() - np.log(floats(units)).mean())
         check_time(LATTICE_SECONDS * len(support) ** 3)
-        whole = np.rint(factor / (roots.min() / floats(units).max()) * LATTICE_PRECISION)
+        shortest = roots.min() / floats(units).max()  # No whole k has a smaller |k' factor|.
+        whole = np.rint(factor / shortest * LATTICE_PRECISION)
         lattice = fmpz_mat([list(map(int, row)) for row in whole.tolist()])
         _, combinations = lattice.lll(True)  # This asks for the transformation too.
         candidates = []

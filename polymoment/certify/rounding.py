@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from polymoment.algebra.arrays import EPSILON, Floats
-from polymoment.algebra.maps import CONSTANT, Column, Form
+from polymoment.algebra.maps import CONSTANT, MOMENT_MATRIX, Column, Form
 from polymoment.algebra.polynomial import Origin
 from polymoment.algebra.rationals import ONE, Rational, floats, nearest, rational
 from polymoment.assembly.build import Assembled
@@ -64,13 +64,17 @@ def rounded_duals(face: Face, grams: Sequence[Floats]) -> Iterator[Dual]:
         for form in (target, *equations, *forms):
             form.pop(NUMBER, None)
     room = [size for unknown in unknowns for size in unknown.room]
-    # The program's own multipliers are a user's unknowns. They are solved for last, to stay short.
-    own = len(built.program.equalities)
-    willingness = np.concatenate([np.zeros(own), np.full(len(equations) - own, np.inf), room])
-    conditions = LinearConditions([*equations, *forms], target, willingness)
+    # The equations are solved for what has the most room, which thereby gets long. The multipliers
+    # of the program's own equations are a user's unknowns and should stay short, so they get none.
+    # Those of the sets' equations may be anything.
+    of_program = np.zeros(len(built.program.equalities))
+    of_sets = np.full(len(equations) - len(of_program), np.inf)
+    all_room = np.concatenate([of_program, of_sets, room])
+    conditions = LinearConditions([*equations, *forms], target, all_room)
 
     guess = [*multipliers.tolist(), *(entry for unknown in unknowns for entry in unknown.entries)]
     sizes = [*_room_of_multipliers(equations, forms, room), *room]
+    # With the bound given, the matrices are thin, and a later step shortens those that are printed.
     shares = _shares(margin, len(guess)) if face.has_free_bound else [0.0]
     for share in shares:
         errors = [share * size for size in sizes]
@@ -124,6 +128,7 @@ def _room_of_multipliers(
     equations: Sequence[Coefficients], forms: Sequence[Coefficients], room: Sequence[float]
 ) -> list[float]:
     """Tell how far each multiplier can move, if the Gram entries may move as far as their room."""
+    # For each moment, the largest change in its coefficient that one entry can make up for.
     absorbed: dict[object, float] = {}
     for form, size in zip(forms, room):
         for moment, c in form.items():
@@ -156,7 +161,7 @@ def _as_grams(face: Face, matrices: Sequence[st.Table]) -> list[st.Gram] | None:
     grams = [st.Gram([], []) for _ in face.rows]
     for k, S in zip(face.blocks, matrices):
         rows = face.rows[k]
-        if keeps_room and rows.block.source == 0:
+        if keeps_room and rows.block.source == MOMENT_MATRIX:
             S = _less_squares_of_monomials(S, face, k)
         gram = as_gram(S)
         if gram is None:

@@ -54,6 +54,7 @@ def exact_solutions(whole: Face, outcome: Outcome, solver: Solver | None) -> Ite
 
     The caller stops as soon as one is near enough to its aim.
     """
+    # The dual's objective is the constant column of the blocks.
     has_objective = whole.sdp.rows[:, [0]].count_nonzero() > 0
     optimum = _Optimum.of(whole, outcome)
     faces: Iterator[Face] = iter([whole])

@@ -48,7 +48,8 @@ def simple_zeros(kernels: Sequence[RoughKernel], region: Region) -> Iterator[Poi
 
     rng = np.random.default_rng(0)  # Any points in general position will do.
     for start in rng.uniform(-1, 1, (STARTS, region.n)):
-        fit = least_squares(errors, start, gtol=None, xtol=LAST_STEP, max_nfev=STEPS)
+        with np.errstate(all="ignore"):  # At a multiple zero, scipy divides by a vanishing slope.
+            fit = least_squares(errors, start, gtol=None, xtol=LAST_STEP, max_nfev=STEPS)
         if np.linalg.norm(fit.fun) <= NEAR:
             fit.x[directions] = 0.0  # The Taylor vectors there have one for each direction.
             point = _recognised(fit.x, kernels[0].rows.frame)

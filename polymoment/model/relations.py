@@ -31,10 +31,15 @@ class PSD:
     def __post_init__(self) -> None:
         matrix = _as_matrix(self.matrix)
         object.__setattr__(self, "matrix", matrix)
-        is_square = matrix.is_square and matrix.rows > 0
-        # Whether a complex matrix is Hermitian is seen only once its variables are known.
-        if not is_square or (self.is_real and any((matrix - matrix.T).expand())):
+        if not matrix.is_square or matrix.rows == 0:
             raise InputError(f"PSD needs a symmetric matrix, not {brief(matrix)}")
+        # Whether a complex matrix is Hermitian is seen only once its variables are known.
+        differences = (matrix - matrix.T).expand().values() if self.is_real else []
+        if differences:
+            raise InputError(
+                f"PSD needs a symmetric matrix, not {brief(matrix)}; two mirrored entries differ "
+                f"by {brief(differences[0])}"
+            )
 
     @property
     def is_real(self) -> bool:

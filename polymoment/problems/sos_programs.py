@@ -15,9 +15,11 @@ from polymoment import clock, layout, typeset
 from polymoment.algebra.symbolic import brief
 from polymoment.assembly.memory import MEMORY_LIMIT
 from polymoment.errors import InputError
+from polymoment.model.decimals import decimals
 from polymoment.model.expressions import as_expression
 from polymoment.model.relations import listed, short_constraint
 from polymoment.model.unknown_polynomials import Nonnegative
+from polymoment.problems.optimization import minimize
 from polymoment.problems.results import Status
 from polymoment.problems.sos_result import SOSResult, sos_result
 from polymoment.relaxations.choices import checked_options
@@ -26,8 +28,11 @@ from polymoment.rewriting.sos_programs import read_program
 from polymoment.search.ledger import GAP, out_of_time
 from polymoment.search.moments.programs import STRATEGIES, Solutions
 from polymoment.search.strategy import pursue
-from polymoment.settings import TIME_LIMIT, Settings, limited, require_tolerance
+from polymoment.settings import TIME_LIMIT, Settings, limited, require_integer, require_tolerance
 from polymoment.solvers.registry import Solver
+
+#: The search for a point at which a root is not real may take so many seconds.
+RADICAND_SECONDS = 2.0
 
 
 class SOSProgram:
@@ -66,6 +71,9 @@ class SOSProgram:
         self._constraints = listed(subject_to)
         stated_objective = sympy.S.Zero if self._objective is None else self._objective
         self.posed = read_program(stated_objective, self._constraints, sign)
+        for constraint in self._constraints:
+            if isinstance(constraint, Nonnegative):
+                _require_real_roots(constraint)
 
     @property
     def unknowns(self) -> tuple[sympy.Symbol, ...]:
@@ -96,6 +104,8 @@ class SOSProgram:
         and without ``max_order`` also to end. With neither, the search also ends once a higher
         order brings no better solution. :func:`relaxation` explains ``sparsity`` and ``products``.
         """
+        if order is not None:
+            require_integer("order", order, 1)
         last_order = order if max_order is None else max_order
         settings = Settings(solver, last_order, time_limit, seed, memory_limit)
         tolerance = require_tolerance(tol)
@@ -134,3 +144,20 @@ class SOSProgram:
         where = [rf"{unknowns} \in \mathbb{{R}}"]
         objective = typeset.short(self._objective)
         return layout.displayed(layout.program(sense, objective, constraints, where))
+
+
+def _require_real_roots(constraint: Nonnegative) -> None:
+    """Refuse a root that is not real somewhere on its set.
+
+    Rewriting would leave such points out, and so weaken the constraint unnoticed.
+    """
+    for power in sorted(constraint.matrix.atoms(sympy.Pow), key=sympy.default_sort_key):
+        radicand, exponent = power.args
+        if not radicand.free_symbols or decimals(exponent).is_integer:
+            continue
+        least = minimize(radicand, constraint.set, time_limit=RADICAND_SECONDS)
+        if least.upper_bound < 0 and not least.violation:
+            raise InputError(
+                f"{brief(power)} is not real on all of its set; add {brief(radicand)} >= 0 to the "
+                "set's constraints"
+            )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from polymoment import layout, typeset
 from polymoment.model.atomic import AtomicMeasure
 from polymoment.problems.results import SHOWN, Result, Status, labelled_html
 from polymoment.relaxations.program_certificate import ProgramCertificate
-from polymoment.rewriting.sos_programs import PosedProgram
+from polymoment.rewriting.sos_programs import Inequality, PosedProgram
 from polymoment.search.ledger import bracket
 from polymoment.search.moments.optimum import Optimum
 from polymoment.search.moments.programs import Solutions
@@ -73,7 +74,7 @@ def sos_result(ledger: Solutions, posed: PosedProgram, is_optimization: bool) ->
     measures = [] if found is None else found.restored.measures
     return SOSResult(
         status=status,
-        reason=_reason(status, ledger, bracket(certificate.lower, certificate.upper)),
+        reason=_reason(status, ledger, posed, bracket(certificate.lower, certificate.upper)),
         lower_bound=certificate.lower,
         upper_bound=certificate.upper,
         solution=certificate.solution,
@@ -94,7 +95,7 @@ def _status(ledger: Solutions, is_optimization: bool) -> Status:
     return Status.FEASIBLE
 
 
-def _reason(status: Status, ledger: Solutions, where: str) -> str:
+def _reason(status: Status, ledger: Solutions, posed: PosedProgram, where: str) -> str:
     """Say what a status rests on, and what is known of the optimum, which lies ``where``."""
     if status is Status.INFEASIBLE:
         return "the constraints contradict each other at the atoms of some measures"
@@ -102,13 +103,40 @@ def _reason(status: Status, ledger: Solutions, where: str) -> str:
         return "the solution is proved, and atomic measures show that none is better"
     reports = {step.status for step in ledger.steps}
     if status is Status.UNDECIDED:
-        if reports == {SolverStatus.UNBOUNDED}:
-            state = "the solver finds no sums of squares of these orders, which rules out no others"
-        else:
-            state = "none of the solver's answers could be rounded to an exact solution"
-        return ledger.reason(state)
+        return ledger.reason(_obstacle(reports), _remedies(posed))
     if not ledger.has_objective:
         return "the solution is proved"
-    if SolverStatus.INFEASIBLE in reports:
+    if SolverStatus.INFEASIBLE in reports and ledger.estimate is None:
         return "the solution is proved; the solver finds the objective unbounded"
     return f"the solution is proved, but not that it is the best: {where}"
+
+
+def _obstacle(reports: Set[str]) -> str:
+    """Say why there is no solution, from the solver's status on each relaxation of the dual."""
+    if not reports:
+        return "no relaxation was solved"
+    if reports == {SolverStatus.FAILED}:
+        return "the solver failed"
+    if reports == {SolverStatus.UNBOUNDED}:
+        return "the solver finds no sums of squares of these orders, which rules out no others"
+    return "none of the solver's answers could be rounded to an exact solution"
+
+
+def _remedies(posed: PosedProgram) -> Iterator[str]:
+    """Yield the changes to a program that often let it be solved."""
+    if posed.rounded_floats:
+        example = posed.rounded_floats[0]
+        yield f"write floats such as {example!r}, whose every digit counts, as short Rationals"
+    if any(map(_is_homogeneous, posed.inequalities)):
+        yield "multiply a homogeneous constraint by the sum of its variables' squares"
+
+
+def _is_homogeneous(inequality: Inequality) -> bool:
+    """Tell whether a constraint is a form on the whole space, which no weight can help.
+
+    The part of the lowest degree in (1 + |x|^2) p is p itself, and must be a sum of squares too.
+    """
+    polynomials = inequality.stated.form.values()
+    degrees = {len(monomial) for p in polynomials for monomial in p.terms}
+    # Every nonnegative quadratic form is a sum of squares.
+    return not inequality.stated.domain.conditions and len(degrees) == 1 and max(degrees) > 2

@@ -71,12 +71,15 @@ class ProgramCertificate(Certificate):
 
     @property
     def _bounds(self) -> tuple[Extended, Extended]:
-        """The bounds on the optimum. The dual's minimum is the program's, with the other sign."""
+        """The bounds on the optimum."""
+        # First those on the minimum of sign * objective. That is the dual's maximum, whose
+        # negative the proof bounds, since the judge knows only minima.
         low, high = -self._proof.upper, -self._proof.lower
-        if self._is_about_alternative:
+        if self._is_about_alternative:  # A minimum over no solutions is infinite.
             low = INF if self.claim == "infeasible" else -INF
             high = INF
-        return (low, high) if self._program.sign > 0 else (-high, -low)
+        is_minimum = self._program.sign > 0
+        return (low, high) if is_minimum else (-high, -low)
 
     @property
     def bound(self) -> Any:
@@ -130,9 +133,16 @@ class ProgramCertificate(Certificate):
     def _display(self, measure: Any) -> Display:
         if self.claim != "feasible":
             raise CertificateError("the certificate holds no solution, and so no identity")
-        if self._identities.has_split_measure:  # Its identities are numbered by the pieces.
-            return self._identities.display(measure)
-        return self._identities.display(self._measure_of(measure))
+        identities = self._identities
+        if identities.has_split_measure and isinstance(measure, int):  # It numbers the pieces.
+            return identities.display(measure)
+        own = self._measure_of(measure)
+        pieces = [k for k, known in enumerate(identities.measures) if known == own]
+        if len(pieces) > 1:
+            raise InputError(
+                f"that inequality is proved piece by piece; give one of the numbers {pieces}"
+            )
+        return identities.display(own)
 
     def _measure_of(self, constraint: Any) -> Measure | Any:
         """Return the measure that is dual to an inequality, or else the inequality's number."""

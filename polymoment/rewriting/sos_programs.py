@@ -31,6 +31,7 @@ from polymoment.judge.statement.entries import difference
 from polymoment.judge.statement.problems import Nonnegativity, OverMeasures, OverUnknowns
 from polymoment.model.affine import AffineDoor, symbols_in
 from polymoment.model.assumptions import assumed_signs
+from polymoment.model.decimals import seems_rounded
 from polymoment.model.expressions import Variable, is_complex
 from polymoment.model.hermitian import real_matrix
 from polymoment.model.relations import PSD, Comparison, relations
@@ -62,6 +63,8 @@ class PosedProgram:
     statement: OverUnknowns
     unknowns: Sequence[Variable]
     inequalities: Sequence[Inequality]
+    #: The floats in it that seem to have been computed rather than typed.
+    rounded_floats: Sequence[float]
 
     @cached_property
     def dual(self) -> Posed:
@@ -104,7 +107,9 @@ def read_program(objective: sympy.Expr, constraints: Sequence[object], sign: int
         equalities=equalities,
         sign=sign,
     )
-    return PosedProgram(statement, reader.unknowns, inequalities)
+    floats = {number for expression in expressions for number in expression.atoms(sympy.Float)}
+    rounded = sorted(float(number) for number in floats if seems_rounded(number))
+    return PosedProgram(statement, reader.unknowns, inequalities, rounded)
 
 
 def _recognised(constraints: Sequence[object]) -> list[Constraint]:
@@ -166,7 +171,8 @@ class _ProgramReader:
 
     def objective(self, expression: sympy.Expr) -> Form:
         """Read a real expression in the unknowns alone."""
-        self._refuse_variables([expression], [], "take its value at a point, or its integral")
+        advice = "substitute a point for it, or integrate over it with sympy.integrate"
+        self._refuse_variables([expression], [], advice)
         door = AffineDoor(self._with_directions(None, 1), self.unknowns)
         return door.form(door.read(expression))
 
@@ -266,10 +272,12 @@ def _symbols(expressions: Iterable[sympy.Expr]) -> set[Variable]:
 
 
 def _check_unknowns(unknowns: Sequence[Variable], variables: Collection[Variable]) -> None:
-    """Refuse an unknown that is complex, or that looks like one of the variables."""
+    """Refuse an unknown that is complex, or that looks like a variable or another unknown."""
     names = {v.name for v in variables}
+    # Dummies are meant to differ from their namesakes.
+    counts = Counter(symbol.name for symbol in unknowns if not symbol.is_Dummy)
     for symbol in unknowns:
-        if symbol.name in names:
+        if symbol.name in names or counts[symbol.name] > 1:
             raise InputError(
                 f"two different symbols are named {symbol.name} (their assumptions differ, or one "
                 "is a Dummy); create the symbol once and reuse it"

@@ -138,14 +138,15 @@ class Framing:
             return None
         return frames
 
-    def assembled(self, program: Program, order: int) -> Assembled:
-        """Build a program's relaxation in the present frames.
+    def assembled(self, program: Program, order: int, products: int = 1) -> Assembled:
+        """Build a program's relaxation in the present frames, with at least so many ``products``.
 
         Frames that a survey gave tell where the measures lie, as a box would. So they get
         Chebyshev's polynomials too, in which assembly also recombines ill conditioned equalities.
         """
         local = program.in_frames(self.frames)
-        options = replace(self._options, order=order)
+        products = max(products, self._options.products)
+        options = replace(self._options, order=order, products=products)
         if self._is_surveyed and 2 * order >= TESTED_DEGREE:
             options = replace(options, basis=BasisChoice.ORTHOGONAL)
         if self._is_surveyed or program.tested:

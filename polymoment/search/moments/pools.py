@@ -70,15 +70,16 @@ class Pool:
         drawn = self._inside(self._drawn(atoms))
         points = np.vstack([self.points, drawn])
         values = np.vstack([self.values, self._polynomials.at_each(drawn)])
-        gains = -self._rng.random(len(points))
+        # These are the reduced costs of the simplex method, relative to their terms.
+        costs = -self._rng.random(len(points))
         if prices is not None:
-            gains = values @ prices / (np.abs(values) @ np.abs(prices)).clip(min=ACCURACY)
+            costs = values @ prices / (np.abs(values) @ np.abs(prices)).clip(min=ACCURACY)
         old, new = np.split(np.arange(len(points)), [len(self.points)])
-        # A basic solution has at most one atom for each polynomial, and those all gain zero.
+        # A basic solution has at most one atom for each polynomial, and those all cost zero.
         count = 2 * self._polynomials.count
-        kept_old = old[np.argsort(gains[old])[: 2 * count]]
-        kept_new = new[np.argsort(gains[new])[:count]]
-        kept_new = kept_new[gains[kept_new] < -ACCURACY]
+        kept_old = old[np.argsort(costs[old])[: 2 * count]]
+        kept_new = new[np.argsort(costs[new])[:count]]
+        kept_new = kept_new[costs[kept_new] < -ACCURACY]
         kept = np.concatenate([kept_old, kept_new])
         self.points = points[kept]
         self.values = values[kept]

@@ -6,9 +6,12 @@ show that there is no solution. So the two ledgers here are those of a generalis
 with one difference: an unknown may be arbitrarily large, and so nothing counts that holds only up
 to rounding.
 
-On an unbounded set, a higher order alone need not help: Motzkin's polynomial is no sum of squares
-of any degree. So if an order finds no solution, it is solved again with each such constraint
-multiplied by a *weight*, a power of 1 + |x|^2, as in the hierarchy of Putinar and Vasilescu.
+On an unbounded set, a higher order alone need not help. So an order that finds no solution is
+solved again in other *variants*:
+
+- With the products of pairs of a set's constraints, as x y >= 0 on a quadrant needs.
+- With each constraint multiplied by a *weight*, a power of 1 + |x|^2, as in the hierarchy of
+  Putinar and Vasilescu. Motzkin's polynomial needs that, being no sum of squares of any degree.
 """
 
 from __future__ import annotations
@@ -17,6 +20,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,6 +68,15 @@ PATIENCE = 4.0
 PATIENCE_SECONDS = 2.0
 
 
+class Variant(NamedTuple):
+    """What a relaxation has besides its order."""
+
+    #: The most constraints of a set that are multiplied with each other.
+    products: int
+    #: The power of 1 + |x|^2 in the weights.
+    power: int = 0
+
+
 class ProvedMeasures(Optimum):
     """A ledger of measures, of which only those count that the judge has proved feasible."""
 
@@ -95,8 +108,8 @@ class Solutions(ProvedMeasures):
         Whether one solution can be better than another.
     alternative
         The ledger of the proof that there is none.
-    power
-        The power of 1 + |x|^2 in the weights of the next relaxation.
+    variant
+        That of the next relaxation. The hierarchy's levels are the orders alone.
     """
 
     is_dual_first = True
@@ -107,12 +120,17 @@ class Solutions(ProvedMeasures):
         super().__init__(dual, settings, options, tol, rule=None)
         self.has_objective = any(form.get(CONSTANT) for form in dual.problem.equalities)
         self.alternative = Alternative(alternative, settings, options, tol, rule=None)
-        self.power = 0
+        self.variant = Variant(options.products)
 
     @property
     def has_solution(self) -> bool:
         """Whether the judge has accepted values of the unknowns."""
         return self.proof.lower > -INF
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is still unknown if there is a solution."""
+        return not self.has_solution and not self.alternative.is_settled
 
     @property
     def is_settled(self) -> bool:
@@ -131,7 +149,10 @@ class Solutions(ProvedMeasures):
     # The stages of the hierarchy.
 
     def prepare(self, level: int) -> None:
-        """Survey the lower orders, unless every multiple of a measure would be feasible too."""
+        """Let the lower orders show where the measures lie, which chooses the frames.
+
+        Without an objective, the dual's measures form a cone around zero, and show nothing.
+        """
         if self.has_objective:
             super().prepare(level)
 
@@ -144,9 +165,10 @@ class Solutions(ProvedMeasures):
             return p * frames[owner].to_user(weights[owner]) if owner in weights else p
 
         program = self.model.program
-        if self.power:
+        if self.variant.power:
             program = program.mapped(weighted, program.regions)
-        return Solved.of(self.model, frames, self.framing.assembled(program, level), self.settings)
+        built = self.framing.assembled(program, level, self.variant.products)
+        return Solved.of(self.model, frames, built, self.settings)
 
     def _weights(self, frames: tuple[Frame, ...]) -> Iterator[Polynomial]:
         """Yield for each measure the power of 1 + |u|^2, in the coordinates that have no bound."""
@@ -154,7 +176,7 @@ class Solutions(ProvedMeasures):
             unbounded = _unbounded_variables(region)
             coordinates = [j for j, i in enumerate(frame.free) if i in unbounded]
             squares = [Polynomial.monomial((j, j)) for j in coordinates]
-            yield Polynomial.sum([UNIT, *squares]) ** self.power
+            yield Polynomial.sum([UNIT, *squares]) ** self.variant.power
 
     def offer_dual(self, solution: Solved) -> float:
         """Round the dual to ever better solutions, until one is near the solver's value."""
@@ -196,7 +218,7 @@ class Solutions(ProvedMeasures):
     def offer_atoms(self, solution: Solved) -> None:
         """Fit atoms to the moments, which bound a solution unless its constraints were weighted."""
         has_moments = solution.outcome.point is not None
-        if not has_moments or not self.has_solution or self.is_settled or self.power:
+        if not has_moments or not self.has_solution or self.is_settled or self.variant.power:
             return
         with clock.within(solution.seconds / 2 + ATOM_SECONDS):
             self.fit_atoms(solution, extension_order=None)
@@ -213,7 +235,10 @@ class Solutions(ProvedMeasures):
 
 
 def _objective_size(solved: Solved) -> float:
-    """Bound the terms of the dual's objective by its largest moment, since it may have no mass."""
+    """Return the size of the terms of the dual's objective, against which a gap counts as rounding.
+
+    It goes by the largest moment. The mass can be zero where others are not, as for a derivative.
+    """
     coefficients = solved.built.full.cost[1:]
     return float(np.abs(coefficients).sum() * np.abs(solved.y[1:]).max(initial=0.0))
 
@@ -226,24 +251,29 @@ def all_orders(ledger: Solutions) -> Tried:
         is_optional = ledger.has_solution and ledger.settings.max_order is None
         seconds = PATIENCE * stopwatch.seconds + PATIENCE_SECONDS if is_optional else math.inf
         with clock.budget(seconds):
-            for power in _powers(ledger, order):
-                _one_relaxation(ledger, order, power)
+            for variant in _variants(ledger, order):
+                _one_relaxation(ledger, order, variant)
             has_stalled = is_optional and ledger.lower - before <= ledger.gap(before)
             if ledger.is_settled or has_stalled or clock.is_up():
                 break
     return Tried.YES
 
 
-def _powers(ledger: Solutions, order: int) -> Iterator[int]:
-    """Yield the powers of the weights that are worth a relaxation of some order."""
+def _variants(ledger: Solutions, order: int) -> Iterator[Variant]:
+    """Yield the variants of an order, as far as those before leave the question open."""
     regions = ledger.model.program.regions
+    unbounded = [region for region in regions if _unbounded_variables(region)]
+    plain = Variant(ledger.options.products)
     spare_orders = order - ledger.options.order
+
     # Without a constraint to multiply, the squares of a higher degree could not cancel.
     if spare_orders == 0 or any(region.polynomials for region in regions):
-        yield 0
-    is_open = not ledger.has_solution and not ledger.is_settled
-    if is_open and spare_orders > 0 and any(map(_unbounded_variables, regions)):
-        yield spare_orders
+        yield plain
+    has_new_pairs = plain.products < 2 and any(len(own.inequalities) > 1 for own in unbounded)
+    if ledger.is_open and has_new_pairs:
+        yield Variant(products=2)
+    if ledger.is_open and unbounded and spare_orders > 0:
+        yield Variant(plain.products, power=spare_orders)
 
 
 def _unbounded_variables(region: Region) -> list[int]:
@@ -253,10 +283,10 @@ def _unbounded_variables(region: Region) -> list[int]:
     return [i for i in variables if upper[i] - lower[i] == math.inf]
 
 
-def _one_relaxation(ledger: Solutions, order: int, power: int) -> None:
+def _one_relaxation(ledger: Solutions, order: int, variant: Variant) -> None:
     """Look for a solution; and then for the measures that bound it, or that show there is none."""
     stopwatch = clock.Stopwatch()
-    ledger.power = power
+    ledger.variant = variant
     solve_level(ledger, order)
     seconds = stopwatch.seconds / 2 + ATOM_SECONDS
     if not ledger.has_solution:  # Now the status depends on atoms, and not merely a bound.
@@ -264,14 +294,14 @@ def _one_relaxation(ledger: Solutions, order: int, power: int) -> None:
     if not ledger.is_settled:
         with suppress(TimeoutError), clock.within(seconds):
             sample_atoms(ledger if ledger.has_solution else ledger.alternative)
-    if not ledger.is_settled and not ledger.has_solution:
+    if ledger.is_open:
         with suppress(TimeoutError), clock.within(seconds):
             solve_level(ledger.alternative, order, retries=0)
 
 
 def more_digits(ledger: Solutions) -> Tried:
     """Solve the small relaxations whose values were not reached again, in multiple precision."""
-    ledger.power = 0
+    ledger.variant = Variant(ledger.options.products)
     return with_more_digits(ledger, lambda order: solve_level(ledger, order))
 
 

@@ -55,21 +55,35 @@ def sample_atoms(ledger: Optimum) -> None:
     if PROOF_SECONDS * constraints**2 > (1 - ROUNDS_SHARE) * clock.remaining():
         return
     optimal = ledger.unproved_closing()
+    if optimal is not None:
+        _offer_mixture(ledger, optimal)
+    else:
+        _offer_best(ledger)
+
+
+def _offer_mixture(ledger: Optimum, optimal: Feasible) -> None:
+    """Mix so little of any sampled measures into optimal ones that their value stays close."""
+    with clock.budget(ROUNDS_SHARE * clock.remaining()):
+        sampled = next(_Exchange(ledger).solutions(), None)
+    if sampled is None:
+        return
+    value = above(optimal.value)
+    loss = GAP_SHARE * ledger.gap(value)
+    # The value is linear in the measures, so a share s of them costs s times their excess.
+    share = loss / max(sampled.value - value, loss)
+    ledger.offer_measures(_mixed(optimal, sampled.solution, share))
+
+
+def _offer_best(ledger: Optimum) -> None:
+    """Improve sampled measures until they are near the lower bound; without one, any will do."""
     best = None
     with clock.budget(ROUNDS_SHARE * clock.remaining()):
         for best in _Exchange(ledger).solutions():
-            has_no_aim = ledger.proof.lower == -INF
-            is_enough = best.value - ledger.lower <= GAP_SHARE * ledger.gap(best.value)
-            if optimal is not None or has_no_aim or is_enough:
+            is_near = best.value - ledger.lower <= GAP_SHARE * ledger.gap(best.value)
+            if is_near or ledger.proof.lower == -INF:
                 break
-    if best is None:
-        return
-    proved = ledger.proved()
-    if optimal is not None:
-        value = above(optimal.value)
-        loss = GAP_SHARE * ledger.gap(value)
-        ledger.offer_measures(_mixed(optimal, best.solution, loss / max(best.value - value, loss)))
-    elif proved is None or best.value < above(proved.value):
+    known = ledger.proved()
+    if best is not None and (known is None or best.value < above(known.value)):
         ledger.offer_measures(best.solution)
 
 

@@ -245,6 +245,51 @@ def test_limits_give_undecided():
         program.solve(order=1)
 
 
+def test_products_of_constraints_are_tried_on_an_unbounded_set():
+    quadrant = Set([x, y], [x >= 0, y >= 0])
+    assert solved([pm.nonnegative(x * y, quadrant)]).status == "feasible"
+
+
+@pytest.mark.parametrize("p", [t * sqrt(x) + x, sqrt(x - 5) - t, t + (x + 1 - 1e-9) ** 1.5])
+def test_a_root_must_be_real_on_its_whole_set(p):
+    with pytest.raises(pm.InputError, match="is not real on all of its set"):
+        pm.SOSProgram(subject_to=[pm.nonnegative(p, INTERVAL), Eq(t, 0)])
+
+
+def test_a_radicand_may_vanish_on_the_set():
+    result = solved([pm.nonnegative(t - sqrt(1 - x**2), INTERVAL)], minimize=t)
+    assert result.upper_bound == pytest.approx(1)
+
+
+def test_the_reason_points_at_a_float_that_spoils_an_equilibrium():
+    V = pm.unknown_polynomial([x], 2)
+    constraints = [pm.nonnegative(V - (x - 0.1) ** 2, LINE), Eq(V.subs(x, 0.1), 0)]
+    result = solved(constraints, order=1)
+    assert not result.solution  # With 0.1**2 rounded up, V would be negative at 1/10.
+    assert "0.010000000000000002" in result.reason
+
+
+def test_the_reason_names_the_multiplier_that_a_form_needs():
+    form = x**4 * y**2 + x**2 * y**4 - 3 * x**2 * y**2 * z**2 + z**6
+    assert "multiply a homogeneous" in solved([pm.nonnegative(form, [x, y, z])], order=3).reason
+    multiplied = (x**2 + y**2 + z**2) * form
+    assert solved([pm.nonnegative(multiplied, [x, y, z])]).status == "feasible"
+
+
+def test_the_reason_blames_no_rounding_where_there_was_nothing_to_round():
+    program = pm.SOSProgram(minimize=t, subject_to=[pm.nonnegative(t - x**4, INTERVAL)])
+    assert program.solve(3, max_order=2).reason.startswith("no relaxation was solved")
+    assert program.solve(2, solver=lambda _: 1 / 0).reason.startswith("the solver failed")
+
+
+def test_an_inequality_keeps_its_identity_beside_one_with_pieces():
+    kinked, smooth = pm.nonnegative(t - Abs(x), INTERVAL), pm.nonnegative(t - x**2, INTERVAL)
+    certificate = solved([kinked, smooth, t >= 2]).certificate
+    assert certificate.identity(smooth).lhs == certificate.solution[t] - x**2
+    with pytest.raises(pm.InputError, match=r"numbers \[0, 1\]"):
+        certificate.identity(kinked)
+
+
 def test_a_program_can_be_sent_to_another_process():
     program = pickle.loads(
         pickle.dumps(pm.SOSProgram(minimize=t, subject_to=near(x**2, 1, INTERVAL)))

@@ -95,8 +95,14 @@ def test_a_faulty_constraint_is_refused_with_its_cause(case):
         statement(constraint())
 
 
+def test_two_unknowns_that_look_alike_are_refused():
+    twin = Symbol("t", real=True)
+    with pytest.raises(pm.InputError, match="two different symbols are named t"):
+        pm.SOSProgram(subject_to=[t >= 1, twin >= 5])
+
+
 def test_a_faulty_objective_is_refused():
-    with pytest.raises(pm.InputError, match="value at a point, or its integral"):
+    with pytest.raises(pm.InputError, match="substitute a point for it"):
         statement(t >= 0, minimize=V)
     with pytest.raises(pm.InputError, match="not both"):
         statement(t >= 0, minimize=t, maximize=t)
