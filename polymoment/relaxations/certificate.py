@@ -242,6 +242,7 @@ class Certificate(BaseCertificate):
         Adding a small measure to ``right`` moves the bound by its integral of v, whether the
         problem minimises or maximises. The coefficients are rational, since floats would cancel at
         a high degree; ``expand=False`` writes v in Chebyshev's polynomials, where they do not.
+        The equation may be given by its number among those between measures.
         """
         if self._source is None or self._proof.multipliers is None:
             raise CertificateError("only the certificate of a solved problem knows its equations")
@@ -293,7 +294,7 @@ class Certificate(BaseCertificate):
         settings = Settings(solver, time_limit=time_limit)
         wanted = None
         if bound is not None:
-            wanted = self._proof.problem.sign * rational(Fraction(str(bound)))
+            wanted = self._proof.problem.sign * _as_rational(bound)
         if self._is_exact and wanted in (None, self._proof.lower):
             return self
         with suppress(TimeoutError), limited(settings):
@@ -385,8 +386,18 @@ def _proof_fault(proof: st.Proof, derivation: Derivation | None) -> str | None:
     return None
 
 
+def _as_rational(bound: object) -> Rational:
+    """Read the bound that a user asks an identity for. A float is the decimal that it prints as."""
+    try:
+        return rational(Fraction(str(bound)))
+    except ValueError:
+        raise InputError(
+            f"a rational identity needs a finite rational bound, not {brief(bound)}"
+        ) from None
+
+
 def _dual_polynomial(
-    model: Model, multipliers: Sequence[Rational], equation: sympy.Basic, expand: bool
+    model: Model, multipliers: Sequence[Rational], equation: object, expand: bool
 ) -> sympy.Expr:
     """Add up an equation's test functions, each times its multiplier.
 
@@ -395,9 +406,12 @@ def _dual_polynomial(
     """
     first_tested = len(multipliers) - model.symbolic.tested
     unread = iter(multipliers[first_tested:])
-    for known, tests in zip(model.equations, model.tests):
+    for number, (known, tests) in enumerate(zip(model.equations, model.tests)):
         values = list(islice(unread, len(tests)))
-        if known.written == equation:
+        if equation in (number, known.written):
             series = [(test.word, model.sign * value) for test, value in zip(tests, values)]
             return known.polynomial(series, expand)
-    raise InputError(f"{brief(equation)} is not one of the problem's equations between measures")
+    raise InputError(
+        f"{brief(equation)} is not one of the problem's equations between measures; one that subs "
+        "has changed goes by its number among them, from 0"
+    )

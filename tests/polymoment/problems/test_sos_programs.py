@@ -245,6 +245,10 @@ def test_limits_give_undecided():
         program.solve(order=1)
 
 
+def test_an_optimum_at_irrational_points_is_found_exactly():
+    assert solved(near(x**12, 11, INTERVAL), minimize=t).solution[t] == Rational(1, 2**11)
+
+
 def test_products_of_constraints_are_tried_on_an_unbounded_set():
     quadrant = Set([x, y], [x >= 0, y >= 0])
     assert solved([pm.nonnegative(x * y, quadrant)]).status == "feasible"

@@ -1,5 +1,7 @@
 """Putinar identities, multiplied out with sympy."""
 
+import math
+
 import numpy as np
 import pytest
 import sympy
@@ -69,3 +71,28 @@ def test_a_rational_matrix_has_squares_or_a_negative_direction(seed, rank, shift
     else:
         assert v is None and all(w > 0 for w, _ in squares)
         assert (sum(w * np.outer(u, u) for w, u in squares) == gram).all()
+
+
+@pytest.mark.parametrize("bound", [-sympy.sqrt(2), -math.inf, "low"])
+def test_an_exact_identity_needs_a_rational_bound(bound):
+    certificate = pm.minimize(x, pm.SemialgebraicSet([x], [x**2 <= 2])).certificate
+    with pytest.raises(pm.InputError, match="finite rational bound"):
+        certificate.exact(bound)
+
+
+def test_an_equation_that_subs_has_changed_goes_by_its_number():
+    a = sympy.Symbol("a")
+    mu = pm.Measure(pm.SemialgebraicSet([x]))
+
+    def stationary(rate):
+        return sympy.Eq((-rate * x * mu).diff(x), mu.diff(x).diff(x))
+
+    def problem(rate):
+        return pm.MomentProblem(
+            maximize=mu(x**2), subject_to=[stationary(rate), sympy.Eq(mu(1), 1)]
+        )
+
+    result = problem(a).subs({a: 2}).solve(order=1)
+    assert result.dual(0) == problem(2).solve(order=1).dual(stationary(2))
+    with pytest.raises(pm.InputError, match="by its number"):
+        result.dual(stationary(a))
