@@ -78,15 +78,24 @@ def time_average(unknown: Unknown, order: int) -> Program:
     return Program(bound, [Condition(excess, x, ball)], [], order)
 
 
-#: Each program with the order at which it is timed.
-PROGRAMS = {attractor: 6, cost_to_go: 5, time_average: 3}
-#: The order of the instance that pays for imports and compilation.
-SMALL_ORDER = 2
+class Instance(NamedTuple):
+    """A program at one order."""
+
+    program: Callable[[Unknown, int], Program]
+    order: int
 
 
-def ours(program: Callable[[Unknown, int], Program], order: int) -> Work:
+#: Each program at an order that takes the peer between ten seconds and a minute.
+INSTANCES = (Instance(attractor, 5), Instance(cost_to_go, 4), Instance(time_average, 3))
+#: It pays for imports and compilation, and every solver succeeds on it.
+WARM_UP = Instance(time_average, 2)
+
+
+def ours(instance: Instance) -> Work:
     """Solve a program in rationals, and verify the certificate."""
-    objective, conditions, equations, _ = program(pm.unknown_polynomial, order)
+    objective, conditions, equations, order = instance.program(
+        pm.unknown_polynomial, instance.order
+    )
     sympy.core.cache.clear_cache()
 
     def work() -> dict[str, float]:
@@ -101,14 +110,14 @@ def ours(program: Callable[[Unknown, int], Program], order: int) -> Work:
     return work
 
 
-def peer(solver: str, program: Callable[[Unknown, int], Program], order: int) -> Work:
+def peer(solver: str, instance: Instance) -> Work:
     """Solve it with SumOfSquares, with one sum of squares for each inequality of a set."""
     from SumOfSquares import SOSProblem, poly_variable
 
     def unknown(variables: list[Symbol], degree: int, name: str) -> Expr:
         return poly_variable(name, variables, degree)
 
-    objective, conditions, equations, _ = program(unknown, order)
+    objective, conditions, equations, order = instance.program(unknown, instance.order)
     sympy.core.cache.clear_cache()
 
     def work() -> dict[str, float]:

@@ -81,14 +81,15 @@ def _beside(label: str, m: Measurement, own: Measurement) -> list[str]:
 def sos(arguments: Namespace) -> Rows:
     """Sum-of-squares programs beside SumOfSquares"""
     yield ["Program", "Tool", "Seconds", "MiB", "Time / ours", "Bound - ours"]
-    for program, order in programs.PROGRAMS.items():
-        own = measure(partial(programs.ours, program), order, programs.SMALL_ORDER, PATIENCE)
-        yield [f"`{program.__name__}`, order {order}", "**polymoment**", *_cost(own), "1", ""]
+    for instance in programs.INSTANCES:
+        own = measure(programs.ours, instance, programs.WARM_UP, PATIENCE)
+        name = f"`{instance.program.__name__}`, order {instance.order}"
+        yield [name, "**polymoment**", *_cost(own), "1", ""]
         if own.failure:
             continue
         for solver in ("cvxopt", "qics"):
-            task = partial(programs.peer, solver, program)
-            m = measure(task, order, programs.SMALL_ORDER, arguments.timeout)
+            task = partial(programs.peer, solver)
+            m = measure(task, instance, programs.WARM_UP, arguments.timeout)
             yield _beside(f"SumOfSquares ({solver})", m, own)
 
 
