@@ -11,7 +11,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from polymoment import layout
 from polymoment.algebra.arrays import Floats
 
 _RANK = r"\operatorname{rank}"
@@ -62,6 +61,8 @@ class Flatness:
         return f"Flatness(ranks={self.ranks}, shift={self.shift}, order={self.order})"
 
     def _repr_latex_(self) -> str:
+        from polymoment import layout  # It needs sympy, which the command line does without.
+
         ranks = ", ".join(layout.abridged(map(str, self.ranks), len(self.ranks), "order"))
         verdict = rf"\text{{not flat with the shift {self.shift}}}"
         if self.order is not None:
