@@ -36,8 +36,8 @@ from polymoment.solvers.registry import Solver
 ROW_OF_ONE = BlockRow(0, ())
 #: The constant 1 as a block, whose Gram matrix is the slack.
 SLACK = Block((({CONSTANT: UNIT},),), (ROW_OF_ONE,), CONSTANT, 0)
-#: A search has other ways to a bound, so its identity gets only so many solves.
-MAX_SOLVES = 4
+#: A search has other ways to a bound, such as a weaker level, so its identity gets one solve.
+MAX_SOLVES = 1
 
 
 def exact_duals(
