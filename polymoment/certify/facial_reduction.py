@@ -56,13 +56,15 @@ class Face:
 
     Matrices *on* a face are those of its ``sdp``, which has a block for each of the ``rows`` that
     is not empty. The ``points`` are those where a zero may be forced: at first, only the origin.
-    With a free bound, an identity's constant term is what it proves; without, that term is given.
+
+    An identity's constant term is the bound that it proves. If that is given instead, the block
+    with the number ``slack`` takes up the rest. It is never restricted, since it is tiny by design.
     """
 
     built: Assembled
     rows: Sequence[Rows]
     points: tuple[Point, ...] = ((),)
-    has_free_bound: bool = True
+    slack: int | None = None
 
     @staticmethod
     def whole(built: Assembled, frames: Sequence[Frame]) -> Face:
@@ -72,6 +74,11 @@ class Face:
             frame = Frame.identity(0) if block.owner == CONSTANT else frames[block.owner]
             rows.append(Rows(block, built.basis(block.owner), frame, None, block.rows))
         return Face(built, rows)
+
+    @property
+    def has_free_bound(self) -> bool:
+        """Whether the bound may come out as it likes."""
+        return self.slack is None
 
     def without_squares(self) -> Face:
         """Return the smallest face, on which every Gram matrix is zero."""
@@ -150,7 +157,8 @@ class Face:
         for vectors in (found, surest):
             rows = list(self.rows)
             for k, own in zip(self.blocks, vectors):
-                rows[k] = rows[k].orthogonal_to(own)
+                if k != self.slack:
+                    rows[k] = rows[k].orthogonal_to(own)
             yield replace(self, rows=rows, points=points)
 
     def _with_zeros(self, owners: Set[int], kernels: Sequence[RoughKernel]) -> tuple[Point, ...]:

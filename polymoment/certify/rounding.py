@@ -60,7 +60,7 @@ def rounded_duals(face: Face, grams: Sequence[Floats]) -> Iterator[Dual]:
     equations = _equations(built)
     forms = [form for unknown in unknowns for form in unknown.forms()]
     target = _coefficients(built, built.program.objective)
-    if face.has_free_bound:  # The bound is the constant term, which may come out as it likes.
+    if face.has_free_bound:  # That is the constant term, which then has no equation.
         for form in (target, *equations, *forms):
             form.pop(NUMBER, None)
     room = [size for unknown in unknowns for size in unknown.room]
