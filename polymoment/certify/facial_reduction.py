@@ -40,10 +40,11 @@ ACCURACY = 1e-12
 LARGEST_NULL = 1e-3
 #: and all those below this share count as equal.
 SMALLEST_NULL = 1e-13
-#: A kernel may end where the next eigenvalue is so many times larger.
-LEAST_GAP = 30.0
+#: A kernel may end where the next eigenvalue is so many times larger. In a narrow valley, such as
+#: that of 1e7 (x - y)^2 - x^2 / 1e7, the small eigenvalues leave no wider gap.
+LEAST_GAP = 5.0
 #: So many of the widest gaps are tried.
-GAPS = 3
+GAPS = 5
 #: An entry that cancels to this share of its terms is zero.
 CANCELLATION = 1e-12
 #: An unknown is dependent if the square of the sine of its angle with the others is below this.

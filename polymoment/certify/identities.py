@@ -44,7 +44,9 @@ def exact_duals(
     built: Assembled, frames: Sequence[Frame], constant: Rational | None, solver: Solver | None
 ) -> Iterator[Dual]:
     """Yield identities without a residual for a bound, or for None, for infeasibility."""
-    whole = replace(Face.whole(_for_bound(built, constant), frames), slack=len(built.blocks))
+    whole = Face.whole(_for_bound(built, constant), frames)
+    # No zero is expected at the origin, which a distant frame could not tell from one at infinity.
+    whole = replace(whole, points=(), slack=len(built.blocks))
     if built.echelon.conflict is not None:  # The equations alone are contradictory.
         duals = rounded_duals(whole.without_squares(), [])
     else:

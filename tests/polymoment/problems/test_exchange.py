@@ -55,10 +55,18 @@ def test_a_mean_beyond_a_steep_constraint():
 
 @with_gmp
 def test_more_digits_take_over():
+    f = ((x - 1) * (x - 2) * (x - 3) * (x - 4) * (x - 5) * (x - 6)) ** 2 + x
+    options = {"method": "hierarchy", "max_order": 6}
+    assert pm.minimize(f.expand(), Set([x]), solver="cvxopt", **options).status == "undecided"
+    result = pm.minimize(f.expand(), Set([x]), **options)
+    # Near x = 1, f is 120^2 (x - 1)^2 + x.
+    assert result.status == "optimal" and abs(result.lower_bound - (1 - 1 / 240**2)) < 2e-6
+
+
+@with_gmp
+def test_a_long_and_narrow_valley():
     K, f = Set([x, y], [x**2 <= 10**8, y**2 <= 10**8]), 10**7 * (x - y) ** 2 - x**2 / 10**7
-    options = {"method": "hierarchy", "max_order": 2}
-    assert pm.minimize(f, K, solver="cvxopt", **options).status == "undecided"
-    result = pm.minimize(f, K, **options)
+    result = pm.minimize(f, K, method="hierarchy", max_order=2)
     assert result.status == "optimal" and -10 - 1e-5 <= result.lower_bound <= -10
 
 
