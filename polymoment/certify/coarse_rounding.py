@@ -21,9 +21,9 @@ from scipy import sparse
 
 from polymoment.algebra.arrays import Floats, Ints
 from polymoment.algebra.elimination import Row, eliminate
-from polymoment.algebra.maps import CONSTANT, Column
+from polymoment.algebra.maps import CONSTANT
 from polymoment.algebra.rationals import ONE, ZERO, Rational, nearest
-from polymoment.certify.linear_conditions import Coefficients
+from polymoment.certify.linear_conditions import Coefficients, equations_by_moment
 from polymoment.certify.semidefinite import is_clearly_indefinite
 from polymoment.certify.short_squares import margins
 from polymoment.certify.unknown_grams import UnknownGram, symmetric_matrices
@@ -66,7 +66,8 @@ class CoarseRounding:
         forms = [form for gram in grams for form in gram.forms()]
         ranks = [*map(_rank_as_pivot, forms, self._room), *(math.inf for _ in free)]
         self._count = len(ranks)
-        echelon = eliminate(_equations([*forms, *free], target), ranks.__getitem__, CONSTANT, tol=0)
+        equations = list(equations_by_moment([*forms, *free], target).values())
+        echelon = eliminate(equations, ranks.__getitem__, CONSTANT, tol=0)
         self._is_solvable = echelon.conflict is None
         self._solved: dict[int, Row] = echelon.solved
 
@@ -129,15 +130,6 @@ def _rank_as_pivot(form: Coefficients, room: float) -> float:
     """Return how large an error an entry can take up, which says how gladly it is solved for."""
     size = max((abs(nearest(c)) for c in form.values()), default=0.0)
     return room * size * (PRIVATE_PREFERENCE if len(form) == 1 else 1.0)
-
-
-def _equations(forms: Sequence[Coefficients], target: Coefficients) -> list[Row]:
-    """List the equations  sum_k t_k form_k - target = 0,  one for each moment."""
-    equations: dict[Column, Row] = {moment: {CONSTANT: -c} for moment, c in target.items()}
-    for k, form in enumerate(forms):
-        for moment, c in form.items():
-            equations.setdefault(moment, {})[k] = c
-    return list(equations.values())
 
 
 def _levels(sizes: Floats) -> Ints:

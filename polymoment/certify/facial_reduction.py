@@ -49,6 +49,8 @@ GAPS = 5
 CANCELLATION = 1e-12
 #: An unknown is dependent if the square of the sine of its angle with the others is below this.
 DEPENDENT = 1e-13
+#: The coordinates that a point does not list are zero.
+ORIGIN: Point = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,7 @@ class Face:
 
     built: Assembled
     rows: Sequence[Rows]
-    points: tuple[Point, ...] = ((),)
+    points: tuple[Point, ...] = (ORIGIN,)
     slack: int | None = None
 
     @staticmethod

@@ -29,18 +29,24 @@ Coefficients = dict[Column, Rational]
 Equation = dict[int, Rational]
 
 
+def equations_by_moment(
+    forms: Sequence[Coefficients], target: Coefficients
+) -> dict[Column, Equation]:
+    """Return the coefficient of each moment in  sum_k t_k form_k - target,  which must vanish."""
+    equations = {moment: {CONSTANT: -c} for moment, c in target.items()}
+    for k, form in enumerate(forms):
+        for moment, c in form.items():
+            equations.setdefault(moment, {})[k] = c
+    return equations
+
+
 class LinearConditions:
     """The equations, one for each moment. A multiplier's entry in ``room`` is infinite."""
 
     def __init__(self, forms: Sequence[Coefficients], target: Coefficients, room: Floats) -> None:
         self._forms = forms
         self._room = room
-        self._equations: dict[Column, Equation] = {
-            moment: {CONSTANT: -c} for moment, c in target.items()
-        }
-        for k, form in enumerate(forms):
-            for moment, c in form.items():
-                self._equations.setdefault(moment, {})[k] = c
+        self._equations = equations_by_moment(forms, target)
 
     def solved(self, near: Sequence[Rational]) -> list[Rational] | None:
         """Return an exact solution that differs from a near one in few unknowns, if there is any.

@@ -113,7 +113,9 @@ class SOSProgram:
             with limited(settings), clock.interruptible():
                 dual = self.posed.dual.model_to_solve
                 alternative = self.posed.alternative.model_to_solve
-                options = checked_options(dual, order, sparsity, products, True, memory_limit)
+                options = checked_options(
+                    dual, order, sparsity, products, reduce=True, memory_limit=memory_limit
+                )
                 ledger = Solutions(dual, alternative, settings, options, tolerance)
         except TimeoutError:
             reason = out_of_time(settings)
